@@ -1,0 +1,1 @@
+//! ASTERIX item layouts, and reports from tracks.

@@ -1,0 +1,1 @@
+//! The ASTERIX flags, and `adsbrx asterix`.

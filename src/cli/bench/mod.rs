@@ -1,0 +1,1 @@
+//! The signal bench: `adsbrx simulate`, `ber` and `spectrum`.

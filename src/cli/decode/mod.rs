@@ -1,0 +1,1 @@
+//! `adsbrx decode`: each frame on its own.

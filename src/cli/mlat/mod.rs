@@ -1,0 +1,1 @@
+//! `adsbrx mlat`: positions from several stations.

@@ -1,0 +1,1 @@
+//! The flags for the table and the page.

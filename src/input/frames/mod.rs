@@ -1,0 +1,1 @@
+//! Beast streams and text logs to frames.

@@ -1,0 +1,1 @@
+//! Frames from several stations to positions.

@@ -1,0 +1,1 @@
+//! ASTERIX as an output format.

@@ -1,0 +1,1 @@
+//! JSON lines, for frames and for aircraft.

@@ -1,0 +1,1 @@
+//! The table of aircraft in a terminal.

@@ -1,0 +1,1 @@
+//! A modulator, a channel and simulated traffic.

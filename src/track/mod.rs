@@ -1,0 +1,4 @@
+//! Messages to aircraft.
+
+/// What the library exports.
+pub(crate) mod api {}
