@@ -1,0 +1,185 @@
+//! Frames and white Gaussian noise, as one endless stream of samples.
+//!
+//! Eb/N0 is the energy of one 0.5 us pulse over the noise density, ahead of the receiver's filter.
+
+use std::collections::VecDeque;
+use std::iter::Peekable;
+
+use num_complex::Complex32;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+
+use super::Random;
+use super::modulator::{CHIP_S, Carrier, FrontEnd, Modulator, burst_chips, frame_bits};
+use crate::modes::Frame;
+
+/// Noise of 4 steps of an 8-bit converter, which is what a well-set RTL-SDR shows.
+const DEFAULT_NOISE_DBFS: f64 = -30.0;
+const PREAMBLE_S: f64 = 16.0 * CHIP_S;
+
+/// One frame as it reaches the antenna.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Burst {
+    pub(crate) frame: Frame,
+    /// From the first sample to the start of the preamble.
+    pub(crate) start_s: f64,
+    pub(crate) ebn0_db: f64,
+    pub(crate) carrier: Carrier,
+}
+
+impl Burst {
+    /// A burst whose carrier is steady and in the centre.
+    pub(crate) fn new(frame: Frame, start_s: f64, ebn0_db: f64) -> Self {
+        Self {
+            frame,
+            start_s,
+            ebn0_db,
+            carrier: Carrier::default(),
+        }
+    }
+
+    /// From the first sample to the end of the last bit.
+    pub(crate) fn end_s(&self) -> f64 {
+        self.start_s + PREAMBLE_S + (16 * self.frame.bytes().len()) as f64 * CHIP_S
+    }
+}
+
+/// The receiver that a [`Channel`] stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ChannelConfig {
+    pub(crate) sample_rate_hz: f64,
+    /// The mean power of a noise sample, which with Eb/N0 sets each burst's amplitude.
+    pub(crate) noise_dbfs: f64,
+    /// Leaves the noise out, and the bursts as they are.
+    pub(crate) noiseless: bool,
+    pub(crate) front_end: FrontEnd,
+    pub(crate) seed: u64,
+}
+
+impl ChannelConfig {
+    /// A radio whose noise is at -30 dBFS.
+    pub(crate) fn new(sample_rate_hz: f64) -> Self {
+        Self {
+            sample_rate_hz,
+            noise_dbfs: DEFAULT_NOISE_DBFS,
+            noiseless: false,
+            front_end: FrontEnd::default(),
+            seed: 1,
+        }
+    }
+
+    /// The power of a pulse at `ebn0_db`, ahead of the filter.
+    pub(crate) fn pulse_dbfs(&self, ebn0_db: f64) -> f64 {
+        self.noise_dbfs + ebn0_db - 10.0 * (CHIP_S * self.sample_rate_hz).log10()
+    }
+
+    pub(super) fn amplitude(&self, ebn0_db: f64) -> f32 {
+        10f64.powf(self.pulse_dbfs(ebn0_db) / 20.0) as f32
+    }
+}
+
+/// A source of complex white Gaussian noise.
+pub(super) struct Noise {
+    /// Of each of I and Q.
+    deviation: Option<f32>,
+    random: Random,
+}
+
+impl Noise {
+    pub(super) fn new(config: &ChannelConfig) -> Self {
+        let power = 10f64.powf(config.noise_dbfs / 10.0);
+        let mut random = Random::seed_from_u64(config.seed);
+        // The same seed also makes the signal, which the noise must not resemble.
+        random.jump();
+        Self {
+            deviation: (!config.noiseless).then_some((power / 2.0).sqrt() as f32),
+            random,
+        }
+    }
+
+    pub(super) fn add_to(&mut self, samples: &mut [Complex32]) {
+        let Some(deviation) = self.deviation else {
+            return;
+        };
+        for sample in samples {
+            sample.re += deviation * self.random.sample::<f32, _>(StandardNormal);
+            sample.im += deviation * self.random.sample::<f32, _>(StandardNormal);
+        }
+    }
+}
+
+/// Makes the samples of a series of bursts. They do not depend on the sizes of the blocks asked for.
+pub(crate) struct Channel {
+    config: ChannelConfig,
+    bursts: Peekable<Box<dyn Iterator<Item = Burst> + Send>>,
+    modulator: Modulator,
+    noise: Noise,
+    /// The index of the next sample to be handed out.
+    position: u64,
+    /// The signal from `position` on: at most a block and one burst.
+    pending: VecDeque<Complex32>,
+}
+
+impl Channel {
+    /// `bursts` must be in order of their start. They may overlap, and need never end.
+    pub(crate) fn new(
+        config: ChannelConfig,
+        bursts: impl IntoIterator<Item = Burst, IntoIter: Send + 'static>,
+    ) -> Self {
+        let bursts: Box<dyn Iterator<Item = Burst> + Send> = Box::new(bursts.into_iter());
+        Self {
+            config,
+            bursts: bursts.peekable(),
+            modulator: Modulator::new(config.sample_rate_hz, config.front_end),
+            noise: Noise::new(&config),
+            position: 0,
+            pending: VecDeque::new(),
+        }
+    }
+
+    /// Overwrites `block` with the next samples. Full scale is 1, and nothing is clipped.
+    pub(crate) fn fill(&mut self, block: &mut [Complex32]) {
+        let end = self.position + block.len() as u64;
+        let horizon_s = (end as f64 + self.config.front_end.reach()) / self.config.sample_rate_hz;
+        while let Some(burst) = self.bursts.next_if(|burst| burst.start_s < horizon_s) {
+            self.add(&burst);
+        }
+        let (signal, silence) = block.split_at_mut(self.pending.len().min(block.len()));
+        let ready = self.pending.drain(..signal.len());
+        signal
+            .iter_mut()
+            .zip(ready)
+            .for_each(|(to, from)| *to = from);
+        silence.fill(Complex32::ZERO);
+        self.noise.add_to(block);
+        self.position = end;
+    }
+
+    /// The next `seconds` of samples.
+    #[cfg(test)]
+    pub(crate) fn record(&mut self, seconds: f64) -> Vec<Complex32> {
+        let count = (seconds * self.config.sample_rate_hz).round() as usize;
+        let mut samples = vec![Complex32::ZERO; count];
+        self.fill(&mut samples);
+        samples
+    }
+
+    fn add(&mut self, burst: &Burst) {
+        let start = burst.start_s * self.config.sample_rate_hz;
+        let first = (start - self.config.front_end.reach()).ceil() as u64;
+        let samples = self.modulator.modulate(
+            burst_chips(frame_bits(burst.frame)),
+            start - first as f64,
+            self.config.amplitude(burst.ebn0_db),
+            burst.carrier,
+        );
+        let past = self.position.saturating_sub(first) as usize;
+        let samples = samples.get(past..).unwrap_or_default();
+        let ahead = first.saturating_sub(self.position) as usize;
+        let length = self.pending.len().max(ahead + samples.len());
+        self.pending.resize(length, Complex32::ZERO);
+        for (sum, sample) in self.pending.range_mut(ahead..).zip(samples) {
+            *sum += sample;
+        }
+    }
+}
