@@ -1,1 +1,25 @@
 //! The flags for the table and the page.
+
+mod address;
+mod tiles;
+
+use std::net::SocketAddr;
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Map")]
+#[group(id = "views")]
+pub(crate) struct Args {
+    /// Serve a map of the aircraft to a browser [default address: 127.0.0.1:8080]
+    #[arg(
+        long,
+        value_name = "ADDRESS:PORT",
+        num_args = 0..=1,
+        default_missing_value = "",
+        value_parser = address::parse
+    )]
+    pub(crate) web: Option<SocketAddr>,
+
+    /// Lay a street map under it, such as https://tile.openstreetmap.org/{z}/{x}/{y}.png
+    #[arg(long, value_name = "URL", requires = "web", value_parser = tiles::parse)]
+    tiles: Option<tiles::Tiles>,
+}
