@@ -1,0 +1,1 @@
+//! ASTERIX output and the `asterix` subcommand.

@@ -1,0 +1,1 @@
+//! Decoding, tracking and frame logs.

@@ -1,0 +1,14 @@
+//! Tests that run the `adsbrx` binary as a user would. They share one test binary, to link once.
+//!
+//! Those marked `#[ignore]` need `../shared` or outside programs, and fail without them.
+
+mod common;
+
+mod asterix;
+mod decode;
+mod demod;
+mod input;
+mod mlat;
+mod sim;
+mod station;
+mod views;
