@@ -1,5 +1,11 @@
 //! Formats and their destinations.
 
 pub(crate) mod asterix;
+mod health;
 pub(crate) mod json;
+pub(crate) mod notices;
+mod records;
 pub(crate) mod table;
+
+pub(crate) use health::{Health, Sampling};
+pub(crate) use records::Records;

@@ -1,0 +1,53 @@
+//! How the station is doing.
+
+use crate::demod::{DemodStats, Effort};
+use crate::mlat::NetworkStatus;
+use crate::time::Timestamp;
+
+/// Downlink formats run from 0 to 24.
+const DOWNLINK_FORMATS: usize = 25;
+
+/// The station's state, and its counters since the start.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Health {
+    /// The stream time at which the run began.
+    pub(crate) started: Timestamp,
+    /// The radio or the feed is gone, and is being reopened.
+    pub(crate) source_lost: bool,
+    /// None when the source gives frames.
+    pub(crate) sampling: Option<Sampling>,
+    /// The stations behind `adsbrx mlat`.
+    pub(crate) network: Option<NetworkStatus>,
+    /// The frames that the tracker accepted, by downlink format.
+    pub(crate) frames_by_df: [u64; DOWNLINK_FORMATS],
+    pub(crate) last_frame: Option<Timestamp>,
+    /// Positions that passed the checks, and fixes.
+    pub(crate) positions: u64,
+    /// Aircraft that were heard twice. One that expires and returns counts again.
+    pub(crate) aircraft_seen: u64,
+    /// The farthest position from `--receiver`.
+    pub(crate) max_range_m: Option<f64>,
+    /// The process's CPU time over wall time, lately: 1 is one whole core.
+    pub(crate) cpu_load: Option<f64>,
+}
+
+impl Health {
+    pub(crate) fn frames(&self) -> u64 {
+        self.frames_by_df.iter().sum()
+    }
+}
+
+/// The state of a source of samples, and of its demodulator.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sampling {
+    pub(crate) sample_rate_hz: f64,
+    pub(crate) centre_frequency_hz: f64,
+    pub(crate) gain_db: Option<f64>,
+    /// The effort in force.
+    pub(crate) effort: Effort,
+    /// The receiver is short of CPU: it has lowered its effort, or is dropping samples.
+    pub(crate) overloaded: bool,
+    pub(crate) demod: DemodStats,
+    /// Samples lost to overflows and outages.
+    pub(crate) lost_samples: u64,
+}

@@ -1,0 +1,52 @@
+//! Messages for standard error, which wait while a view owns the screen.
+
+use std::collections::VecDeque;
+use std::io::{self, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// A table may be up for months, so only the newest lines wait for it to go.
+const MAX_HELD_LINES: usize = 200;
+
+static HELD: Mutex<Option<VecDeque<String>>> = Mutex::new(None);
+
+fn held() -> MutexGuard<'static, Option<VecDeque<String>>> {
+    HELD.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Prints a line, now or when the screen is free.
+pub(crate) fn print(line: String) {
+    if let Some(lines) = held().as_mut() {
+        if lines.len() == MAX_HELD_LINES {
+            lines.pop_front();
+        }
+        lines.push_back(line);
+        return;
+    }
+    // With standard error gone there is nobody left to tell.
+    io::stderr().write_all((line + "\n").as_bytes()).ok();
+}
+
+/// Keeps messages off a terminal until the result is dropped. Those for a file or a pipe go on.
+pub(crate) fn hold() -> Hold {
+    if io::IsTerminal::is_terminal(&io::stderr()) {
+        held().get_or_insert_default();
+    }
+    Hold(())
+}
+
+/// Messages are held back while this lives.
+pub(crate) struct Hold(());
+
+impl Hold {
+    /// The newest message, for the view to show.
+    pub(crate) fn latest(&self) -> Option<String> {
+        held().as_ref()?.back().cloned()
+    }
+}
+
+impl Drop for Hold {
+    fn drop(&mut self) {
+        let lines = held().take();
+        lines.into_iter().flatten().for_each(print);
+    }
+}
