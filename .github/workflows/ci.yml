@@ -1,0 +1,28 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  checks:
+    name: Lints, tests and packages (without the recordings)
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - name: Install the Rust that the lints are written for
+        run: rustup toolchain install 1.95 --profile minimal --component clippy,rustfmt && rustup default 1.95
+      - name: Say what is left out
+        run: |
+          text="The recordings and simulators in ../shared are not in the repository, so the tests marked ignore do NOT run here. The log lists them. Run .ci/run beside ../shared before a release."
+          echo "::warning title=Not every test runs here::$text"
+          echo "$text" >> "$GITHUB_STEP_SUMMARY"
+      - run: .ci/run --without-shared

@@ -1,0 +1,35 @@
+# Each target installs the system packages that it needs, and says so.
+
+# Runs once, when a target first needs it.
+FEATURES = $(eval FEATURES := $$(shell packaging/prepare-build))$(FEATURES)
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+ADSBRX := $(TARGET)/release/adsbrx
+
+.PHONY: build demo test bench deb
+
+build:
+	cargo build --release --locked $(FEATURES)
+
+# A few seconds of simulated traffic.
+demo: build
+	$(ADSBRX) --demo --duration 5 -o table
+
+# The tests that need only Rust. .ci/run runs the others too.
+test:
+	cargo test --locked $(FEATURES)
+
+# Frames and CPU time beside dump1090-mutability, and beside any PEERS="PATH...".
+bench: build .ci/venv
+	packaging/install-packages dump1090-mutability
+	.ci/venv/bin/python benches/peers.py $(PEERS)
+
+deb: build
+	packaging/install-packages dpkg-dev
+	packaging/build-deb $(ADSBRX) $(TARGET)
+
+# The Python packages of the benchmarks, the comparison tests and the linters.
+.ci/venv: tests/requirements.txt
+	python3 -c 'import ensurepip' 2>/dev/null || packaging/install-packages python3-venv
+	python3 -m venv $@
+	$@/bin/pip install --quiet --requirement $< || { rm -r $@; exit 1; }
+	touch $@
