@@ -50,6 +50,8 @@ struct CommandLine {
 #[derive(Debug, Subcommand)]
 enum Command {
     Asterix(asterix::Args),
+    /// List the radios that are attached, and the driver modules
+    Devices,
     Completions(completions::Args),
     /// Write the manual pages into a folder
     #[command(hide = true)]
@@ -71,6 +73,7 @@ fn run(command_line: &CommandLine) -> anyhow::Result<()> {
     };
     match command {
         Command::Asterix(args) => asterix::run(args),
+        Command::Devices => source::devices(),
         Command::Completions(args) => completions::run(args, CommandLine::command()),
         Command::Manual { folder } => completions::write_manual(CommandLine::command(), folder),
     }

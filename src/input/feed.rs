@@ -1,0 +1,103 @@
+//! Frames from another receiver, over TCP.
+
+use super::source::now;
+use super::{
+    Connection, Description, Flow, FrameSource, InputError, LinkState, Monitor, Received, Source,
+    Stream,
+};
+use crate::modes::Reception;
+use crate::time::Timestamp;
+
+/// Some 2,500 frames.
+pub(super) const READ_BYTES: usize = 64 << 10;
+const SILENCE_ADVICE: &str = "check that the receiver there hears aircraft, and that the port \
+    fits the format: beast:// is usually 30005, and avr:// 30002";
+
+/// How frames are written down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Protocol {
+    Beast,
+    /// AVR, or any other text with a frame in hex on each line.
+    Avr,
+}
+
+/// Connects to `HOST:PORT`, and keeps doing so. Frames are dated as they arrive, counting from
+/// `start` if that is given.
+pub(crate) fn open_feed(protocol: Protocol, address: &str, start: Option<Timestamp>) -> Source {
+    let scheme = match protocol {
+        Protocol::Beast => "beast",
+        Protocol::Avr => "avr",
+    };
+    let description = Description::live(format!("{scheme}://{address}"), SILENCE_ADVICE);
+    let monitor = description.monitor.clone();
+    let shift_s = start.map_or(0.0, |start| start.seconds_since(description.start));
+    monitor.update_health(|health| health.state = LinkState::Reconnecting);
+    let feed = Feed {
+        connection: Connection::new(address),
+        protocol,
+        reader: Reader::new(protocol, description.start),
+        buffer: vec![0; READ_BYTES],
+        monitor,
+        was_lost: false,
+        shift_s,
+    };
+    Source {
+        description,
+        stream: Stream::Frames(Box::new(feed)),
+    }
+}
+
+struct Feed {
+    connection: Connection,
+    protocol: Protocol,
+    reader: Reader,
+    buffer: Vec<u8>,
+    monitor: Monitor,
+    was_lost: bool,
+    /// From the system's time to the stream's.
+    shift_s: f64,
+}
+
+impl FrameSource for Feed {
+    fn read(&mut self, frames: &mut Vec<Reception>) -> Result<Flow, InputError> {
+        let before = frames.len();
+        match self.connection.read(&mut self.buffer) {
+            Received::Bytes(length) => self.reader.push(&self.buffer[..length], frames),
+            Received::Nothing => {}
+            Received::Connected => self.monitor.update_health(|health| {
+                health.state = LinkState::Receiving;
+                health.reconnections += u64::from(self.was_lost);
+            }),
+            Received::Lost => {
+                self.reader.finish(frames);
+                self.reader = Reader::new(self.protocol, now());
+                self.was_lost = true;
+                self.monitor
+                    .update_health(|health| health.state = LinkState::Reconnecting);
+            }
+        }
+        // The other receiver's clock has no date, drifts, and starts again when it does.
+        let arrival = now().plus_seconds(self.shift_s);
+        frames[before..]
+            .iter_mut()
+            .for_each(|frame| frame.time = arrival);
+        Ok(if frames.len() > before {
+            Flow::Data
+        } else {
+            Flow::Idle
+        })
+    }
+}
+
+pub(super) struct Reader;
+
+impl Reader {
+    pub(super) fn new(_: Protocol, _: Timestamp) -> Self {
+        log::warn!("this build cannot read frames yet");
+        Self
+    }
+
+    pub(super) fn push(&mut self, _: &[u8], _: &mut Vec<Reception>) {}
+
+    pub(super) fn finish(&mut self, _: &mut Vec<Reception>) {}
+}

@@ -1,0 +1,153 @@
+//! Captures and frame logs, from a file or from standard input.
+
+mod archive;
+mod container;
+mod describe;
+mod log;
+mod samples;
+mod sniff;
+mod trial;
+
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use super::iq::SampleFormat;
+use super::source::{Advice, now};
+use super::{Description, Flow, InputError, Monitor, Protocol, Source, Stream};
+use crate::time::Timestamp;
+use container::{Container, Content};
+
+/// What a file holds, as `--input-format` names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum InputFormat {
+    /// Unsigned 8-bit IQ, as rtl_sdr writes
+    #[value(aliases = ["uc8", "u8"])]
+    Cu8,
+    /// Signed 8-bit IQ, as hackrf_transfer writes
+    #[value(aliases = ["sc8", "ci8", "s8"])]
+    Cs8,
+    /// Signed 16-bit IQ, as airspy_rx writes
+    #[value(aliases = ["sc16", "sc16q11", "ci16", "s16"])]
+    Cs16,
+    /// 32-bit floating-point IQ, as GQRX and GNU Radio write
+    #[value(aliases = ["fc32", "f32"])]
+    Cf32,
+    /// WAV or RF64 with I and Q as its two channels
+    Wav,
+    /// A SigMF recording or archive
+    Sigmf,
+    /// Frames in Beast's binary format
+    Beast,
+    /// Frames in hex: AVR, CSV or JSON lines
+    #[value(alias = "avr")]
+    Text,
+}
+
+impl InputFormat {
+    fn sample_format(self) -> Option<SampleFormat> {
+        match self {
+            Self::Cu8 => Some(SampleFormat::Cu8),
+            Self::Cs8 => Some(SampleFormat::Cs8),
+            Self::Cs16 => Some(SampleFormat::Cs16),
+            Self::Cf32 => Some(SampleFormat::Cf32),
+            Self::Wav | Self::Sigmf | Self::Beast | Self::Text => None,
+        }
+    }
+}
+
+/// What the user has said of a file. It beats whatever the file says of itself.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FileOptions {
+    pub(crate) format: Option<InputFormat>,
+    pub(crate) rate_hz: Option<f64>,
+    pub(crate) centre_hz: Option<f64>,
+    pub(crate) start: Option<Timestamp>,
+    /// A file without a date starts now, and not at Unix time 0.
+    pub(crate) undated_starts_now: bool,
+}
+
+impl FileOptions {
+    fn start_given(&self, own_date: Option<Timestamp>) -> Timestamp {
+        let undated = || self.undated_starts_now.then(now);
+        self.start.or(own_date).or_else(undated).unwrap_or_default()
+    }
+}
+
+/// Opens a capture or a log, or standard input for `-`, and tells the user what it is taken for.
+pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, InputError> {
+    let monitor = Monitor::default();
+    let Container {
+        name,
+        paths,
+        content,
+        bytes,
+        warnings,
+    } = Container::open(path, options.format, &monitor)?;
+    for warning in warnings {
+        ::log::warn!("{name}: {warning}");
+    }
+    let piped = bytes.piped;
+    let mut bytes = bytes.with_timeout();
+    let (stream, start, silence_advice) = match content {
+        Content::Frames(protocol) => {
+            let start = options.start_given(None);
+            let frames = log::Log::new(&name, bytes, protocol, start);
+            (
+                Stream::Frames(Box::new(frames)),
+                start,
+                log_advice(protocol),
+            )
+        }
+        Content::Samples(origin, header) => {
+            let capture = describe::Capture {
+                path,
+                name: &name,
+                options,
+                origin,
+                header: &header,
+            };
+            let found = capture.describe(&mut bytes)?;
+            let samples = samples::Samples::new(&name, bytes, found.info.format, header);
+            let stream = Stream::Samples(found.info, Box::new(samples));
+            (stream, options.start_given(found.date), found.advice)
+        }
+    };
+    let description = Description {
+        name,
+        live: false,
+        paced: false,
+        piped,
+        simulated: false,
+        start,
+        site: None,
+        paths,
+        silence_advice,
+        monitor,
+    };
+    Ok(Source {
+        description,
+        stream,
+    })
+}
+
+fn log_advice(protocol: Protocol) -> Advice {
+    Advice::fixed(match protocol {
+        Protocol::Beast => "it was read as Beast; if it holds something else, give --input-format",
+        Protocol::Avr => {
+            "it was read as text, whose lines need a frame of 14 or 28 hex digits; if it holds IQ \
+             samples, give --input-format"
+        }
+    })
+}
+
+/// What a failed read means for the stream. What came before a cut is still of use.
+fn after_failed_read(name: &str, cause: io::Error) -> Result<Flow, InputError> {
+    match cause.kind() {
+        ErrorKind::WouldBlock => Ok(Flow::Idle),
+        ErrorKind::UnexpectedEof => {
+            ::log::warn!("{name} is cut off ({cause}); all before the cut was read");
+            Ok(Flow::End)
+        }
+        _ => Err(InputError::io(name, cause)),
+    }
+}

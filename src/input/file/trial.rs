@@ -1,0 +1,230 @@
+//! Finding a capture's sample rate by demodulating its loudest stretches at each usual rate.
+//!
+//! A rate that is out by 2 % slips by a bit within the shortest frame, so one frame that passes
+//! its CRC settles the matter. The capture is read in rounds of growing length, and the cost of a
+//! round's trials does not grow, so a long quiet start is cheap to pass over.
+
+use std::io::{ErrorKind, Read};
+
+use num_complex::Complex32;
+
+use super::sniff;
+use crate::demod::{DemodConfig, Demodulator};
+use crate::input::BLOCK_SAMPLES;
+use crate::input::iq::SampleFormat;
+
+/// In MS/s, the commonest first.
+const USUAL_RATES: [f64; 26] = [
+    2.4, 2.0, 2.048, 2.56, 4.0, 6.0, 8.0, 10.0, 12.0, 20.0, 2.5, 3.0, 3.2, 2.88, 2.8, 2.16, 4.096,
+    4.8, 5.0, 7.0, 8.192, 9.0, 12.5, 15.0, 16.0, 25.0,
+];
+/// Each block repeats the end of the one before, so that a frame at 25 MS/s lies whole in one.
+const OVERLAP_SAMPLES: usize = 3072;
+/// Loudness is power summed over about the length of a frame.
+const WINDOW_SAMPLES: usize = 256;
+const FIRST_ROUND_BLOCKS: usize = 4;
+/// How many of a round's blocks are demodulated.
+const EXCERPTS: usize = 8;
+/// With this many frames at one rate, the others need not be tried.
+const CLEAR_FRAMES: usize = 2;
+/// Enough for the statistics of the bytes to settle.
+const STATISTICS_BYTES: usize = 16 << 10;
+
+/// How far a search goes.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    pub(super) samples: usize,
+    pub(super) round_blocks: usize,
+}
+
+impl Reach {
+    /// 50 s at 2.4 MS/s.
+    pub(super) const FILE: Self = Self {
+        samples: 120_000_000,
+        round_blocks: usize::MAX,
+    };
+    /// A pipe may be live, and its first frame waits for the end of a round: 0.1 s at 2.4 MS/s.
+    pub(super) const PIPE: Self = Self {
+        round_blocks: 16,
+        ..Self::FILE
+    };
+    /// For a format that the bytes speak against.
+    pub(super) const GLANCE: Self = Self {
+        samples: 2_000_000,
+        ..Self::FILE
+    };
+}
+
+/// The usual rates, after the one that is `expected`.
+pub(super) fn rates_to_try(expected: Option<f64>) -> Vec<f64> {
+    let usual = USUAL_RATES.into_iter().map(|rate| (rate * 1e6).round());
+    let others = usual.filter(|&rate| Some(rate) != expected);
+    expected.into_iter().chain(others).collect()
+}
+
+/// The format that the first bytes that are not all alike suggest, and why.
+pub(super) fn guess_format(reader: impl Read) -> Option<(SampleFormat, &'static str)> {
+    let mut reader = reader.take(Reach::FILE.samples as u64);
+    let mut bytes = Vec::new();
+    loop {
+        let stop = fill(&mut reader, &mut bytes, STATISTICS_BYTES);
+        match (sniff::sample_format(&bytes), stop) {
+            (None, Stop::Full) => bytes.clear(),
+            (None, Stop::Waiting) => {}
+            (guess, _) => return guess,
+        }
+    }
+}
+
+/// The first of `rates` at which the capture holds frames.
+pub(super) fn find_rate(
+    mut reader: impl Read,
+    format: SampleFormat,
+    rates: &[f64],
+    reach: Reach,
+) -> Option<f64> {
+    let (mut bytes, mut block) = (Vec::new(), Vec::new());
+    let mut round = Round::default();
+    let mut round_blocks = FIRST_ROUND_BLOCKS;
+    let mut samples = 0;
+    loop {
+        let stop = fill(&mut reader, &mut bytes, BLOCK_SAMPLES * format.bytes());
+        let fresh = bytes.len() / format.bytes();
+        if fresh > 0 {
+            block.drain(..block.len().saturating_sub(OVERLAP_SAMPLES));
+            format.decode(&bytes, &mut block);
+            bytes.drain(..fresh * format.bytes());
+            round.offer(&block);
+            samples += fresh;
+        }
+        let is_last = stop == Stop::End || samples >= reach.samples;
+        if is_last || stop == Stop::Waiting || round.blocks >= round_blocks {
+            let found = std::mem::take(&mut round).best_rate(rates);
+            if found.is_some() || is_last {
+                return found;
+            }
+            round_blocks = round_blocks.saturating_mul(2).min(reach.round_blocks);
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stop {
+    Full,
+    /// A pipe has run dry for now.
+    Waiting,
+    /// Also after an error, which the real reading will meet and report.
+    End,
+}
+
+fn fill(reader: &mut impl Read, bytes: &mut Vec<u8>, length: usize) -> Stop {
+    match reader
+        .take((length - bytes.len()) as u64)
+        .read_to_end(bytes)
+    {
+        Ok(_) if bytes.len() == length => Stop::Full,
+        Err(error) if error.kind() == ErrorKind::WouldBlock => Stop::Waiting,
+        _ => Stop::End,
+    }
+}
+
+/// The loudest blocks of a stretch of the capture.
+#[derive(Default)]
+struct Round {
+    blocks: usize,
+    /// Each with its loudness, in the order of the capture.
+    excerpts: Vec<(f32, Vec<Complex32>)>,
+}
+
+impl Round {
+    fn offer(&mut self, block: &[Complex32]) {
+        self.blocks += 1;
+        let loudness = block.chunks(WINDOW_SAMPLES).map(energy).fold(0.0, f32::max);
+        if self.excerpts.len() == EXCERPTS {
+            let levels = self.excerpts.iter().map(|&(level, _)| level).enumerate();
+            match levels.min_by(|a, b| a.1.total_cmp(&b.1)) {
+                Some((faintest, level)) if level < loudness => self.excerpts.remove(faintest),
+                _ => return,
+            };
+        }
+        self.excerpts.push((loudness, block.to_vec()));
+    }
+
+    fn best_rate(&self, rates: &[f64]) -> Option<f64> {
+        let mut best = (None, 0);
+        for &rate in rates.iter().filter(|_| self.blocks > 0) {
+            match self.frames_at(rate) {
+                CLEAR_FRAMES.. => return Some(rate),
+                frames if frames > best.1 => best = (Some(rate), frames),
+                _ => {}
+            }
+        }
+        best.0
+    }
+
+    /// Counts the frames whose parity stands on its own.
+    fn frames_at(&self, rate_hz: f64) -> usize {
+        let Ok(mut demodulator) = Demodulator::new(DemodConfig::new(rate_hz)) else {
+            return 0;
+        };
+        let mut frames = Vec::new();
+        for (_, block) in &self.excerpts {
+            demodulator.push(block, &mut frames);
+        }
+        demodulator.flush(&mut frames);
+        let formats = frames.iter().map(|reception| reception.frame.df());
+        formats.filter(|df| matches!(df, 11 | 17 | 18)).count()
+    }
+}
+
+/// Summed in independent lanes, which lets the loop vectorise.
+fn energy(window: &[Complex32]) -> f32 {
+    let mut lanes = [Complex32::ZERO; 8];
+    for group in window.as_chunks::<8>().0 {
+        for (lane, sample) in lanes.iter_mut().zip(group) {
+            *lane += Complex32::new(sample.re * sample.re, sample.im * sample.im);
+        }
+    }
+    lanes.iter().map(|lane| lane.re + lane.im).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::modes::Frame;
+    use crate::sim::{Burst, Channel, ChannelConfig};
+
+    fn rate_found(rate_hz: f64, frame_starts_s: &[f64], seconds: f64) -> Option<f64> {
+        let frame = Frame::from_word(0x8D4840D6202CC371C32CE0576098 << 16);
+        let burst = |&start_s: &f64| Burst::new(frame, start_s, 24.0);
+        let bursts: Vec<_> = frame_starts_s.iter().map(burst).collect();
+        let samples = Channel::new(ChannelConfig::new(rate_hz), bursts).record(seconds);
+        let mut bytes = Vec::new();
+        SampleFormat::Cu8.encode(&samples, &mut bytes);
+        find_rate(
+            &bytes[..],
+            SampleFormat::Cu8,
+            &rates_to_try(None),
+            Reach::FILE,
+        )
+    }
+
+    #[test]
+    fn every_usual_rate_is_told_from_its_neighbours() {
+        let starts = [0.5e-3, 1.0001e-3, 1.5002e-3, 2.0003e-3, 2.5004e-3];
+        for rate in rates_to_try(None) {
+            assert_eq!(rate_found(rate, &starts, 3e-3), Some(rate));
+        }
+    }
+
+    #[test]
+    fn one_frame_after_a_quiet_start_is_enough_even_across_a_block_edge() {
+        let edge_s = (100 * BLOCK_SAMPLES) as f64 / 4e6;
+        assert_eq!(rate_found(4e6, &[edge_s - 60e-6], 0.5), Some(4e6));
+    }
+
+    #[test]
+    fn noise_has_no_rate() {
+        assert_eq!(rate_found(2.4e6, &[], 0.05), None);
+    }
+}

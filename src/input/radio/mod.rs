@@ -1,0 +1,124 @@
+//! Radios, each read on a thread of its own and reopened when it goes away.
+
+mod auto_gain;
+mod clock;
+mod keeper;
+mod receiver;
+mod rtl_tcp;
+mod settings;
+#[cfg(feature = "soapy")]
+mod soapy;
+
+use std::ops::RangeInclusive;
+
+use num_complex::Complex32;
+
+use super::source::mega;
+use super::{Description, InputError, SampleInfo, Source, Stream};
+pub(crate) use rtl_tcp::open_rtl_tcp;
+pub(crate) use settings::{Gain, RadioSettings};
+#[cfg(feature = "soapy")]
+pub(crate) use soapy::{list_radios, open_radio};
+#[cfg(not(feature = "soapy"))]
+pub(crate) use without_soapy::{list_radios, open_radio};
+
+const SILENCE_ADVICE: &str = "check that the antenna is connected and can see the sky, and that \
+    an amplifier has its power (--bias-tee); then try --gain auto, and look at `adsbrx spectrum`";
+
+/// An open radio. Dropping it turns its bias tee off.
+trait Tuner: Send {
+    /// Replaces `samples` with the next that the radio has, waiting for a tenth of a second at
+    /// most. An error means that the radio has gone.
+    fn read(&mut self, samples: &mut Vec<Complex32>) -> Result<Reading, String>;
+
+    /// Sets the gain, within [`Tuned::gain_range_db`].
+    fn set_gain(&mut self, gain_db: f64) -> Result<(), String>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Reading {
+    Samples,
+    Nothing,
+    /// The radio has dropped samples, and does not say how many.
+    #[cfg(any(feature = "soapy", test))]
+    Overflow,
+}
+
+/// A radio that has been set up, with the settings that it took.
+struct Tuned {
+    tuner: Box<dyn Tuner>,
+    /// Its make and serial number.
+    label: String,
+    info: SampleInfo,
+    gain_db: f64,
+    gain_range_db: RangeInclusive<f64>,
+    /// Where it did otherwise than it was asked.
+    warnings: Vec<String>,
+}
+
+/// Opens a radio and sets it up, or says why not.
+type Opener = Box<dyn FnMut() -> Result<Tuned, String> + Send>;
+
+/// Opens a radio for the first time, and starts the thread that keeps it.
+fn start(name: &str, settings: &RadioSettings, mut open: Opener) -> Result<Source, InputError> {
+    let tuned = open().map_err(|problem| InputError::radio(name, problem))?;
+    let (info, is_auto) = (tuned.info, settings.gain == Some(Gain::Auto));
+    for warning in &tuned.warnings {
+        log::warn!("{name}: {warning}");
+    }
+    log::info!(
+        "{}: {} MHz at {} MS/s, gain {:.1} dB{}{}",
+        tuned.label,
+        mega(info.centre_hz),
+        mega(info.rate_hz),
+        tuned.gain_db,
+        if is_auto { " (auto)" } else { "" },
+        if settings.bias_tee {
+            ", bias tee on"
+        } else {
+            ""
+        },
+    );
+    let description = Description::live(name, SILENCE_ADVICE);
+    let receiver = receiver::Receiver::start(&description, tuned, open, is_auto);
+    Ok(Source {
+        description,
+        stream: Stream::Samples(info, Box::new(receiver)),
+    })
+}
+
+/// Too high a gain means "all there is". One that is too low is more likely dump1090's `-10`,
+/// which asks for automatic gain, and would leave the radio deaf.
+fn fit_gain(
+    what: &str,
+    gain_db: f64,
+    range_db: &RangeInclusive<f64>,
+    warnings: &mut Vec<String>,
+) -> Result<f64, String> {
+    let (&low, &high) = (range_db.start(), range_db.end());
+    if gain_db < low {
+        return Err(format!(
+            "its {what} runs from {low} to {high} dB; give a value in that range, or --gain auto"
+        ));
+    }
+    if gain_db > high {
+        warnings.push(format!("its highest {what} is {high} dB, so that is used"));
+    }
+    Ok(gain_db.min(high))
+}
+
+#[cfg(not(feature = "soapy"))]
+mod without_soapy {
+    use super::{InputError, RadioSettings, Source};
+
+    const ADVICE: &str = "this adsbrx was built without SoapySDR (the `soapy` feature). Install \
+        libsoapysdr-dev and build it again, or run rtl_tcp and use rtltcp://localhost:1234";
+
+    pub(crate) fn open_radio(device: &str, _: &RadioSettings) -> Result<Source, InputError> {
+        Err(InputError::radio(device, ADVICE))
+    }
+
+    pub(crate) fn list_radios() -> Result<String, InputError> {
+        Err(InputError::unusable("cannot list radios", ADVICE))
+    }
+}

@@ -1,0 +1,161 @@
+//! What every source looks like to the rest of the receiver.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use num_complex::Complex32;
+
+use super::iq::SampleFormat;
+use super::{InputError, Monitor};
+use crate::demod::DemodConfig;
+use crate::geo::Position;
+use crate::modes::Reception;
+use crate::time::Timestamp;
+
+/// The most samples that one read gives: 128 kB, which stays in the cache until it is demodulated.
+pub(crate) const BLOCK_SAMPLES: usize = 16_384;
+/// The longest that a read waits for data, so that its caller can notice Ctrl-C.
+pub(super) const READ_TIMEOUT: Duration = Duration::from_millis(100);
+/// Where Mode S replies are sent.
+pub(crate) const MODE_S_FREQUENCY_HZ: f64 = 1090e6;
+/// One sample for each half of a bit.
+pub(crate) const MIN_RATE_HZ: f64 = 2e6;
+/// Above any radio's rate, so a larger number is a mistake.
+pub(crate) const MAX_RATE_HZ: f64 = 500e6;
+/// The fastest that an RTL-SDR runs without losing samples.
+pub(crate) const DEFAULT_RATE_HZ: f64 = 2.4e6;
+
+/// An open source.
+pub(crate) struct Source {
+    pub(crate) description: Description,
+    pub(crate) stream: Stream,
+}
+
+/// What is known of a source before it is read.
+#[derive(Clone)]
+pub(crate) struct Description {
+    /// A short name to show.
+    pub(crate) name: String,
+    /// It keeps pace with the wall clock.
+    pub(crate) live: bool,
+    /// It is live only by being held back, so it can wait for a slow reader and loses nothing.
+    pub(crate) paced: bool,
+    /// It is a pipe, whose writer may be running in real time.
+    pub(crate) piped: bool,
+    /// Its aircraft do not exist.
+    pub(crate) simulated: bool,
+    /// When it starts.
+    pub(crate) start: Timestamp,
+    /// Where its antenna stands, if it knows.
+    pub(crate) site: Option<Position>,
+    /// The files that it reads, which no output may overwrite.
+    pub(crate) paths: Vec<PathBuf>,
+    pub(crate) silence_advice: Advice,
+    pub(crate) monitor: Monitor,
+}
+
+impl Description {
+    /// A real source that starts now and runs in real time.
+    pub(super) fn live(name: impl ToString, silence_advice: &'static str) -> Self {
+        Self {
+            name: name.to_string(),
+            live: true,
+            paced: false,
+            piped: false,
+            simulated: false,
+            start: now(),
+            site: None,
+            paths: Vec::new(),
+            silence_advice: Advice::fixed(silence_advice),
+            monitor: Monitor::default(),
+        }
+    }
+}
+
+/// What to tell a user for whom nothing was decoded. Working it out may mean reading a file again.
+#[derive(Clone)]
+pub(crate) struct Advice(Arc<dyn Fn() -> String + Send + Sync>);
+
+impl Advice {
+    pub(super) fn new(advise: impl Fn() -> String + Send + Sync + 'static) -> Self {
+        Self(Arc::new(advise))
+    }
+
+    pub(super) fn fixed(text: &'static str) -> Self {
+        Self::new(|| text.to_owned())
+    }
+
+    /// A clause in lower case, to follow "nothing was decoded: ".
+    pub(crate) fn text(&self) -> String {
+        self.0()
+    }
+}
+
+/// What a source delivers.
+pub(crate) enum Stream {
+    Samples(SampleInfo, Box<dyn SampleSource>),
+    Frames(Box<dyn FrameSource>),
+}
+
+/// How a stream of samples was taken.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SampleInfo {
+    pub(crate) rate_hz: f64,
+    pub(crate) centre_hz: f64,
+    /// The format that holds the samples without loss.
+    pub(crate) format: SampleFormat,
+}
+
+impl SampleInfo {
+    /// Whether 1090 MHz lies within the band that was sampled.
+    pub(crate) fn covers_mode_s(&self) -> bool {
+        (self.centre_hz - MODE_S_FREQUENCY_HZ).abs() < self.rate_hz / 2.0
+    }
+
+    /// The settings to demodulate these samples with. If 1090 MHz is out of their band, a converter
+    /// is taken to have moved it to their centre.
+    pub(crate) fn demod_config(&self, start: Timestamp) -> DemodConfig {
+        let mut config = DemodConfig::new(self.rate_hz);
+        config.start = start;
+        if self.covers_mode_s() {
+            config.centre_frequency_hz = self.centre_hz;
+        }
+        config
+    }
+}
+
+/// The outcome of one read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flow {
+    /// Something was read.
+    Data,
+    /// Nothing came for a tenth of a second.
+    Idle,
+    /// This many samples were lost here.
+    Gap(u64),
+    /// The source has ended.
+    End,
+}
+
+/// A radio or a capture.
+pub(crate) trait SampleSource: Send {
+    /// Appends at most [`BLOCK_SAMPLES`], full scale being 1, and only with [`Flow::Data`].
+    fn read(&mut self, block: &mut Vec<Complex32>) -> Result<Flow, InputError>;
+}
+
+/// A log or a feed.
+pub(crate) trait FrameSource: Send {
+    /// Appends the next frames. The last of them may come with [`Flow::End`].
+    fn read(&mut self, frames: &mut Vec<Reception>) -> Result<Flow, InputError>;
+}
+
+/// The system's time.
+pub(super) fn now() -> Timestamp {
+    Timestamp::default() + SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
+}
+
+/// A rate or frequency in millions, as `--rate` and `--frequency` take it after an `M`.
+pub(super) fn mega(hertz: f64) -> f64 {
+    hertz.round() / 1e6
+}

@@ -1,0 +1,119 @@
+//! Ending a source early, and recording it.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use num_complex::Complex32;
+
+use super::iq::Recorder;
+use super::{Flow, FrameSource, InputError, SampleSource, Source, Stream};
+use crate::modes::Reception;
+use crate::time::Timestamp;
+
+impl Source {
+    /// Ends after `duration`: of samples, of a log's own time, or of the wall clock for a feed.
+    pub(crate) fn limited_to(mut self, duration: Duration) -> Self {
+        self.stream = match self.stream {
+            Stream::Samples(info, source) => {
+                let left = (duration.as_secs_f64() * info.rate_hz).round() as u64;
+                Stream::Samples(info, Box::new(LimitedSamples { source, left }))
+            }
+            Stream::Frames(source) => Stream::Frames(Box::new(LimitedFrames {
+                source,
+                duration,
+                live_since: self.description.live.then(Instant::now),
+                end: None,
+            })),
+        };
+        self
+    }
+
+    /// Saves the samples as SigMF while they are read.
+    pub(crate) fn recorded(mut self, path: &Path) -> Result<Self, InputError> {
+        let Stream::Samples(info, source) = self.stream else {
+            let problem = "it holds frames, and --record saves samples; try -o beast=FILE";
+            return Err(InputError::unusable(self.description.name, problem));
+        };
+        let date = Some(self.description.start).filter(|&start| start != Timestamp::default());
+        let recorder = Recorder::create(path, &info, date)?;
+        self.stream = Stream::Samples(info, Box::new(Recorded { source, recorder }));
+        Ok(self)
+    }
+}
+
+struct LimitedSamples {
+    source: Box<dyn SampleSource>,
+    left: u64,
+}
+
+impl LimitedSamples {
+    fn take(&mut self, samples: u64) -> u64 {
+        let taken = samples.min(self.left);
+        self.left -= taken;
+        taken
+    }
+}
+
+impl SampleSource for LimitedSamples {
+    fn read(&mut self, block: &mut Vec<Complex32>) -> Result<Flow, InputError> {
+        if self.left == 0 {
+            return Ok(Flow::End);
+        }
+        let before = block.len();
+        let flow = self.source.read(block)?;
+        let kept = self.take((block.len() - before) as u64);
+        block.truncate(before + kept as usize);
+        Ok(match flow {
+            Flow::Gap(lost) => Flow::Gap(self.take(lost)),
+            flow => flow,
+        })
+    }
+}
+
+struct LimitedFrames {
+    source: Box<dyn FrameSource>,
+    duration: Duration,
+    live_since: Option<Instant>,
+    /// Set by the first frame.
+    end: Option<Timestamp>,
+}
+
+impl FrameSource for LimitedFrames {
+    fn read(&mut self, frames: &mut Vec<Reception>) -> Result<Flow, InputError> {
+        if self
+            .live_since
+            .is_some_and(|start| start.elapsed() >= self.duration)
+        {
+            return Ok(Flow::End);
+        }
+        let before = frames.len();
+        let flow = self.source.read(frames)?;
+        let is_late =
+            |frame: &Reception| frame.time >= *self.end.get_or_insert(frame.time + self.duration);
+        match frames[before..].iter().position(is_late) {
+            Some(late) => {
+                frames.truncate(before + late);
+                Ok(Flow::End)
+            }
+            None => Ok(flow),
+        }
+    }
+}
+
+struct Recorded {
+    source: Box<dyn SampleSource>,
+    recorder: Recorder,
+}
+
+impl SampleSource for Recorded {
+    fn read(&mut self, block: &mut Vec<Complex32>) -> Result<Flow, InputError> {
+        let before = block.len();
+        let flow = self.source.read(block)?;
+        match flow {
+            Flow::Data => self.recorder.write(&block[before..])?,
+            Flow::Gap(lost) => self.recorder.gap(lost),
+            Flow::Idle | Flow::End => {}
+        }
+        Ok(flow)
+    }
+}
