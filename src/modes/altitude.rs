@@ -17,6 +17,11 @@ const GILLHAM_CEILING_FT: i32 = 126_700;
 const BINARY_FLOOR_FT: i32 = -1000;
 const BINARY_CEILING_FT: i32 = 50_175;
 
+/// Whether the 13 bits count in steps of 25 ft.
+pub(super) fn is_fine(code: u32) -> bool {
+    code & (M_BIT | Q_BIT) == Q_BIT
+}
+
 /// Feet, from the 13 bits of a reply.
 pub(super) fn decode_13(code: u32) -> Option<i32> {
     let without_m = code >> 7 << 6 | code & 0x3F;

@@ -80,7 +80,11 @@ impl Bits {
     /// Sets a [`count`](Self::count), rounded and held within the field.
     pub(super) fn with_count(self, first: u32, last: u32, value: f64) -> Self {
         let largest = mask(first, last) as f64;
-        self.with(first, last, (value + 1.0).round().clamp(1.0, largest) as i64)
+        self.with(
+            first,
+            last,
+            (value + 1.0).round().clamp(1.0, largest) as i64,
+        )
     }
 
     pub(super) fn with_signed_count(self, sign: u32, last: u32, value: f64) -> Self {

@@ -72,7 +72,11 @@ impl Cpr {
         };
         let span = self.span_deg();
         let repeat_near = |deg: f64, centre: f64| deg + span * ((centre - deg) / span).round();
-        let (even, odd) = if self.odd { (other, self) } else { (self, other) };
+        let (even, odd) = if self.odd {
+            (other, self)
+        } else {
+            (self, other)
+        };
 
         let lat_zone = zone_index(even.lat, odd.lat, ZONES);
         let [lat, other_lat] = [self, other].map(|cpr| {
@@ -126,14 +130,18 @@ mod tests {
     #[test]
     fn longitude_zones_change_where_the_standard_says() {
         let table = [(0.0, 59), (10.4704, 59), (10.4705, 58), (-45.5462, 42)];
-        for (lat, zones) in table.into_iter().chain([(87.0, 2), (87.0001, 1), (90.0, 1)]) {
+        for (lat, zones) in table
+            .into_iter()
+            .chain([(87.0, 2), (87.0001, 1), (90.0, 1)])
+        {
             assert_eq!(longitude_zones(lat), zones, "{lat}");
         }
     }
 
     fn latitudes() -> impl Strategy<Value = f64> {
-        let limit = (0..58_usize, -1e-4..1e-4, any::<bool>())
-            .prop_map(|(i, off, south)| (ZONE_LIMITS_DEG[i] + off) * if south { -1.0 } else { 1.0 });
+        let limit = (0..58_usize, -1e-4..1e-4, any::<bool>()).prop_map(|(i, off, south)| {
+            (ZONE_LIMITS_DEG[i] + off) * if south { -1.0 } else { 1.0 }
+        });
         let zone_edge = (-15..=15).prop_map(|zone| 6.0 * f64::from(zone));
         prop_oneof![4 => -90.0..=90.0, 1 => limit, 1 => zone_edge]
     }

@@ -38,7 +38,9 @@ impl Callsign {
     /// In bits 9 to 56.
     pub(crate) fn encode(self) -> Bits {
         let places = (9..).step_by(6).zip(self.0);
-        places.fold(Bits::ZERO, |bits, (first, c)| bits.with(first, first + 5, c))
+        places.fold(Bits::ZERO, |bits, (first, c)| {
+            bits.with(first, first + 5, c)
+        })
     }
 
     /// The text, without padding.

@@ -1,12 +1,54 @@
 //! Bits to messages, and back.
 
+mod address;
+mod advisory;
+mod altitude;
+mod bits;
+pub(crate) mod commb;
+mod cpr;
 pub(crate) mod crc;
 mod frame;
+mod identity;
+mod message;
 mod reception;
+mod reply;
+mod squitter;
 
 /// What the library exports.
 pub(crate) mod api {
+    pub use super::address::{Address, Source};
     pub use super::frame::{Frame, FrameError};
+    pub use super::identity::{Callsign, Squawk};
+    pub use super::message::{DecodeError, Message};
     pub use super::reception::{Reception, Signal};
 }
+
+/// The encoders. Those that give [`Bits`] go into `squitter`, or into a reply as its register.
+pub(crate) mod encode {
+    pub(crate) use super::commb::{bds20::encode as bds20, bds40::encode as bds40};
+    pub(crate) use super::commb::{bds50::encode as bds50, bds60::encode as bds60};
+    pub(crate) use super::reply::{
+        encode_air_air as air_air, encode_all_call as all_call, encode_altitude as altitude_reply,
+        encode_identity as identity_reply,
+    };
+    pub(crate) use super::squitter::{
+        airborne::encode as airborne_position, encode as squitter,
+        identification::encode as identification, operational::encode as operational_status,
+        status::encode as status, surface::encode as surface_position,
+        target::encode as target_state, velocity::encode as velocity,
+    };
+}
+
+pub(crate) use advisory::{Advisory, Threat};
 pub(crate) use api::*;
+pub(crate) use bits::Bits;
+pub(crate) use cpr::Cpr;
+pub(crate) use identity::{Category, Emergency};
+pub(crate) use message::Body;
+pub(crate) use reception::MLAT_RESULT_CLOCK;
+pub(crate) use reply::{AirAir, FlightStatus, Reply};
+pub(crate) use squitter::{
+    AirbornePosition, AltitudeSource, Capabilities, GroundVelocity, Integrity, Modes,
+    NicSupplements, OperationalMode, OperationalStatus, SelectedAltitude, SurfaceStatus,
+    TargetState, Velocity,
+};

@@ -3,6 +3,9 @@
 use super::Frame;
 use crate::time::Timestamp;
 
+/// The Beast clock that marks a multilateration result: FF 00 and the letters MLAT.
+pub(crate) const MLAT_RESULT_CLOCK: u64 = 0xFF00_4D4C_4154;
+
 /// A frame as one receiver heard it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -17,6 +20,8 @@ pub struct Reception {
     pub(crate) clock: Option<u64>,
     /// The demodulator has matched the address to an aircraft that it knows.
     pub(crate) address_known: bool,
+    /// The log gave no time, so more may have passed since the last frame than `time` shows.
+    pub(crate) time_estimated: bool,
 }
 
 impl Reception {
@@ -28,7 +33,13 @@ impl Reception {
             signal: Signal::default(),
             clock: None,
             address_known: false,
+            time_estimated: false,
         }
+    }
+
+    /// Whether a multilateration server made the frame up to carry its result.
+    pub(crate) fn is_mlat_result(&self) -> bool {
+        self.clock == Some(MLAT_RESULT_CLOCK)
     }
 }
 

@@ -30,6 +30,7 @@ pub(crate) struct AirAir {
     /// The RI field: ACAS's abilities up to 7, and from 8 the top airspeed.
     pub(crate) reply_information: u8,
     pub(crate) altitude_ft: Option<i32>,
+    pub(crate) altitude_in_25_ft: bool,
     pub(crate) advisory: Option<Advisory>,
 }
 
@@ -43,6 +44,7 @@ impl AirAir {
             sensitivity_level: head.code(9, 11),
             reply_information: head.code(14, 17),
             altitude_ft: altitude::decode_13(head.field(20, 32)),
+            altitude_in_25_ft: altitude::is_fine(head.field(20, 32)),
             advisory: coordination.map(|mv| Advisory {
                 bits: mv.with(29, 56, 0),
             }),
@@ -57,6 +59,7 @@ pub(crate) struct Reply {
     pub(crate) downlink_request: u8,
     pub(crate) utility_message: u8,
     pub(crate) altitude_ft: Option<i32>,
+    pub(crate) altitude_in_25_ft: bool,
     pub(crate) squawk: Option<Squawk>,
     /// The MB field, which does not say what register it is from.
     pub(crate) comm_b: Option<Bits>,
@@ -70,6 +73,7 @@ impl Reply {
             downlink_request: head.code(9, 13),
             utility_message: head.code(14, 19),
             altitude_ft: (!is_identity).then(|| altitude::decode_13(code)).flatten(),
+            altitude_in_25_ft: altitude::is_fine(code),
             squawk: is_identity.then(|| Squawk::decode(code)),
             comm_b,
         }
@@ -113,7 +117,11 @@ pub(super) fn announcement(df: u8, address: Address, on_ground: bool) -> Bits {
 
 /// DF11. The `interrogator` is 0 for a squitter.
 pub(crate) fn encode_all_call(address: Address, on_ground: bool, interrogator: u8) -> Frame {
-    seal(announcement(11, address, on_ground), None, interrogator.into())
+    seal(
+        announcement(11, address, on_ground),
+        None,
+        interrogator.into(),
+    )
 }
 
 /// DF0, from an aircraft whose ACAS gives vertical advisories.

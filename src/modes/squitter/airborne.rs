@@ -11,6 +11,7 @@ pub(crate) struct AirbornePosition {
     /// NIC supplement B in version 2; before that it meant a single antenna.
     pub(crate) nic_supplement_b: bool,
     pub(crate) altitude_ft: Option<i32>,
+    pub(crate) altitude_in_25_ft: bool,
     /// Above the ellipsoid.
     pub(crate) geo_altitude_ft: Option<i32>,
     /// The position is for a UTC instant, and not for the moment of sending.
@@ -27,6 +28,7 @@ impl AirbornePosition {
             surveillance_status: me.code(6, 7),
             nic_supplement_b: source == Source::Adsb && me.flag(8),
             altitude_ft: height_ft.filter(|_| type_code < 20),
+            altitude_in_25_ft: me.flag(16),
             geo_altitude_ft: height_ft.filter(|_| type_code >= 20),
             utc_synchronised: me.flag(21),
             cpr: has_position.then(|| decode_cpr(me, false)),

@@ -26,7 +26,11 @@ impl Integrity {
         let NicSupplements { a, b, c } = match version {
             0 => NicSupplements::default(),
             // Version 1's one supplement does the work of both.
-            1 => NicSupplements { a: supplements.a, b: supplements.a, c: false },
+            1 => NicSupplements {
+                a: supplements.a,
+                b: supplements.a,
+                c: false,
+            },
             _ => supplements,
         };
         let (nic, containment_m) = match type_code {
@@ -56,6 +60,10 @@ impl Integrity {
             20 | 21 => 29 - type_code,
             _ => 0,
         };
-        Self { nuc_p, nic, containment_m }
+        Self {
+            nuc_p,
+            nic,
+            containment_m,
+        }
     }
 }

@@ -69,10 +69,22 @@ pub(crate) struct SurfaceStatus {
 
 /// The greatest length and width of each size code.
 const SIZES_M: [(f64, f64); 16] = [
-    (15.0, 11.5), (15.0, 23.0), (25.0, 28.5), (25.0, 34.0),
-    (35.0, 33.0), (35.0, 38.0), (45.0, 39.5), (45.0, 45.0),
-    (55.0, 45.0), (55.0, 52.0), (65.0, 59.5), (65.0, 67.0),
-    (75.0, 72.5), (75.0, 80.0), (85.0, 80.0), (85.0, 90.0),
+    (15.0, 11.5),
+    (15.0, 23.0),
+    (25.0, 28.5),
+    (25.0, 34.0),
+    (35.0, 33.0),
+    (35.0, 38.0),
+    (45.0, 39.5),
+    (45.0, 45.0),
+    (55.0, 45.0),
+    (55.0, 52.0),
+    (65.0, 59.5),
+    (65.0, 67.0),
+    (75.0, 72.5),
+    (75.0, 80.0),
+    (85.0, 80.0),
+    (85.0, 90.0),
 ];
 
 impl SurfaceStatus {
@@ -91,7 +103,10 @@ impl OperationalStatus {
     pub(super) fn decode(me: Bits, source: Source) -> Option<Self> {
         let (subtype, version) = (me.code(6, 8), me.code(41, 43));
         if version == 0 {
-            return Some(Self { subtype, ..Self::default() });
+            return Some(Self {
+                subtype,
+                ..Self::default()
+            });
         }
         let (airborne, is_v2) = (subtype == 0, version >= 2);
         // The first bits of these two fields choose their layout, and only one is assigned.

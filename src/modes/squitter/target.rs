@@ -103,7 +103,11 @@ impl TargetState {
             subtype: 1,
             selected_altitude: me.count(10, 20).map(|steps| SelectedAltitude {
                 feet: steps * ALTITUDE_STEP_FT,
-                source: if me.flag(9) { AltitudeSource::Fms } else { AltitudeSource::Panel },
+                source: if me.flag(9) {
+                    AltitudeSource::Fms
+                } else {
+                    AltitudeSource::Panel
+                },
             }),
             selected_heading_deg: me.angle(30, 39),
             qnh_hpa: (me.count(21, 29))

@@ -67,7 +67,11 @@ impl Velocity {
     pub(super) fn decode(me: Bits, source: Source) -> Self {
         let subtype = me.code(6, 8);
         let is_airspeed = subtype >= 3;
-        let step_kt = if matches!(subtype, 2 | 4) { SUPERSONIC_STEP_KT } else { 1 };
+        let step_kt = if matches!(subtype, 2 | 4) {
+            SUPERSONIC_STEP_KT
+        } else {
+            1
+        };
         let knots = |steps: i32| f64::from(steps * step_kt);
         let components = me.signed_count(14, 24).zip(me.signed_count(25, 35));
         let airspeed_kt = me.count(26, 35).filter(|_| is_airspeed).map(knots);
@@ -105,7 +109,11 @@ impl Velocity {
 /// Motion over the ground, good to 3 m/s, with a barometric rate.
 pub(crate) fn encode(ground: GroundVelocity, rate_fpm: f64, geo_minus_baro_ft: f64) -> Bits {
     let is_supersonic = ground.east_kt.abs().max(ground.north_kt.abs()) > MAX_SUBSONIC_KT;
-    let (subtype, step_kt) = if is_supersonic { (2, SUPERSONIC_STEP_KT) } else { (1, 1) };
+    let (subtype, step_kt) = if is_supersonic {
+        (2, SUPERSONIC_STEP_KT)
+    } else {
+        (1, 1)
+    };
     Bits::ZERO
         .with(1, 5, 19)
         .with(6, 8, subtype)
