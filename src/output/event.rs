@@ -26,8 +26,10 @@ pub(crate) struct Context {
     pub(crate) expire: Duration,
     /// The stream keeps pace with the wall clock: a radio, a feed, the demo or `--realtime`.
     pub(crate) live: bool,
-    /// It is live only because it is paced, and can wait for a slow file or pipe.
-    pub(crate) paced: bool,
+    /// The source is a file or standard input, with or without `--realtime`.
+    pub(crate) replay: bool,
+    /// The source is a pipe. It waits for us as a file does, but its writer may be a radio.
+    pub(crate) piped: bool,
     /// The traffic is made up.
     pub(crate) simulated: bool,
     /// The frames come from several stations, and the product is their fixes.
