@@ -1,0 +1,254 @@
+//! TCP, as a server or as a client that keeps trying.
+
+use std::io;
+use std::net::{TcpListener, TcpStream};
+use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use socket2::{Domain, Socket, Type};
+
+use super::client::{Client, Departure};
+use super::{Endpoint, POLL_PERIOD, Pressure, Sink};
+use crate::output::{Format, Records};
+
+/// For each port. The three of `--net` stay within the usual limit of 1,024 open files.
+const MAX_CLIENTS: usize = 256;
+/// How far a client may fall behind: half a minute of Beast from a very busy sky.
+const MAX_QUEUED_BYTES: usize = 1 << 20;
+/// How long a replay waits for a client to catch up.
+const CATCH_UP_LIMIT: Duration = Duration::from_secs(5);
+/// How long the end of a live run does.
+const LIVE_CLOSING_LIMIT: Duration = Duration::from_secs(1);
+const CATCH_UP_PAUSE: Duration = Duration::from_millis(1);
+/// Live records gather for this long, as a write to each client costs more than its bytes do.
+const GATHERING: Duration = Duration::from_millis(20);
+/// The silence after which a heartbeat goes out. Peers give up after 120 s.
+const HEARTBEAT_PERIOD: Duration = Duration::from_secs(15);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
+const RETRY_PAUSE: Duration = Duration::from_secs(1);
+/// The least time between two warnings about the clients of one output.
+const WARNING_PAUSE: Duration = Duration::from_secs(10);
+
+pub(super) struct TcpSink {
+    role: Role,
+    format: Format,
+    pressure: Pressure,
+    clients: Vec<Client>,
+    last_sent: Instant,
+    last_read: Instant,
+    warnings: Warnings,
+}
+
+enum Role {
+    Listener(TcpListener),
+    Caller(Caller),
+}
+
+impl TcpSink {
+    pub(super) fn listen(on: &Endpoint, format: Format, pressure: Pressure) -> io::Result<Self> {
+        let address = on.first_address()?;
+        let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
+        socket.set_reuse_address(true)?;
+        socket.set_nonblocking(true)?;
+        socket.bind(&address.into())?;
+        socket.listen(MAX_CLIENTS as i32)?;
+        let listener = TcpListener::from(socket);
+        log::info!("{format} listening on {}", listener.local_addr()?);
+        Ok(Self::new(Role::Listener(listener), format, pressure))
+    }
+
+    pub(super) fn connect(to: &Endpoint, format: Format, pressure: Pressure) -> Self {
+        let caller = Caller {
+            endpoint: to.clone(),
+            next_try: Instant::now(),
+            warned: false,
+        };
+        Self::new(Role::Caller(caller), format, pressure)
+    }
+
+    fn new(role: Role, format: Format, pressure: Pressure) -> Self {
+        Self {
+            role,
+            format,
+            pressure,
+            clients: Vec::new(),
+            last_sent: Instant::now(),
+            last_read: Instant::now(),
+            warnings: Warnings::default(),
+        }
+    }
+
+    fn admit(&mut self) {
+        match &mut self.role {
+            Role::Listener(listener) => {
+                let arrivals = listener.incoming().take(MAX_CLIENTS).map_while(Result::ok);
+                let arrivals: Vec<_> = arrivals.flat_map(Client::new).collect();
+                arrivals.into_iter().for_each(|client| self.seat(client));
+            }
+            Role::Caller(caller) => {
+                if self.clients.is_empty() {
+                    self.clients.extend(caller.call());
+                }
+            }
+        }
+    }
+
+    fn seat(&mut self, client: Client) {
+        let (format, peer) = (self.format, client.peer);
+        // Those that have hung up without a word are the first to make room.
+        if self.clients.len() == MAX_CLIENTS {
+            self.clients
+                .retain_mut(|seated| seated.discard_input().is_ok() && !seated.half_closed);
+        }
+        if self.clients.len() < MAX_CLIENTS {
+            log::debug!("{format} client {peer} connected");
+            self.clients.push(client);
+        } else {
+            let refusal = format!("refused {format} client {peer}: the limit is {MAX_CLIENTS}");
+            self.warnings.warn(&refusal);
+        }
+    }
+
+    /// Applies `step` to every client, and lets go of those for which it fails.
+    fn serve(&mut self, step: impl Fn(&mut Client) -> Result<(), Departure>) {
+        self.clients.retain_mut(|client| {
+            let Err(reason) = step(client) else {
+                return true;
+            };
+            let (format, peer) = (self.format, client.peer);
+            match (&mut self.role, &reason) {
+                (Role::Caller(caller), _) => caller.lost(&reason),
+                (_, Departure::Gone(_)) => log::debug!("{format} client {peer} left: {reason}"),
+                _ => (self.warnings).warn(&format!("dropped {format} client {peer}: {reason}")),
+            }
+            false
+        });
+    }
+
+    /// Waits up to `limit` for every queue to shrink to `bytes`, then drops the clients behind.
+    fn catch_up(&mut self, bytes: usize, limit: Duration) {
+        let deadline = Instant::now() + limit;
+        let is_behind = |client: &Client| client.queued_bytes() > bytes;
+        while self.clients.iter().any(is_behind) && Instant::now() < deadline {
+            thread::sleep(CATCH_UP_PAUSE);
+            self.serve(Client::write);
+        }
+        self.serve(|client| match is_behind(client) {
+            true => Err(Departure::Slow),
+            false => Ok(()),
+        });
+    }
+
+    fn broadcast(&mut self, bytes: &[u8]) {
+        let shared = Arc::from(bytes);
+        for client in &mut self.clients {
+            client.enqueue(&shared);
+        }
+        self.last_sent = Instant::now();
+    }
+}
+
+impl Sink for TcpSink {
+    fn deliver(&mut self, records: &Records) -> io::Result<()> {
+        if self.last_read.elapsed() >= POLL_PERIOD {
+            self.last_read = Instant::now();
+            self.serve(Client::discard_input);
+        }
+        self.admit();
+        if !records.bytes().is_empty() {
+            self.broadcast(records.bytes());
+        } else if let Some(heartbeat) = self.format.heartbeat()
+            && self.last_sent.elapsed() >= HEARTBEAT_PERIOD
+        {
+            self.broadcast(heartbeat);
+        }
+        self.serve(Client::write);
+        if self.pressure == Pressure::Wait {
+            self.catch_up(MAX_QUEUED_BYTES, CATCH_UP_LIMIT);
+        } else {
+            self.catch_up(MAX_QUEUED_BYTES, Duration::ZERO);
+            thread::sleep(GATHERING);
+        }
+        Ok(())
+    }
+
+    fn patience(&self) -> Duration {
+        let has_queue = self.clients.iter().any(|client| client.queued_bytes() > 0);
+        if has_queue { GATHERING } else { POLL_PERIOD }
+    }
+
+    fn close(&mut self) {
+        match self.pressure {
+            Pressure::Wait => self.catch_up(0, CATCH_UP_LIMIT),
+            Pressure::Drop => self.catch_up(0, LIVE_CLOSING_LIMIT),
+        }
+        // Closing a socket with unread input resets it, and the client would lose the last records.
+        for client in &mut self.clients {
+            client.discard_input().ok();
+        }
+    }
+}
+
+/// The side that connects.
+struct Caller {
+    endpoint: Endpoint,
+    next_try: Instant,
+    /// The user knows that the consumer is down, and needs no word of each attempt.
+    warned: bool,
+}
+
+impl Caller {
+    fn call(&mut self) -> Option<Client> {
+        if Instant::now() < self.next_try {
+            return None;
+        }
+        let (outcome, endpoint) = (self.dial().and_then(Client::new), &self.endpoint);
+        match &outcome {
+            Ok(_) => log::info!("connected to tcp://{endpoint}"),
+            Err(_) if self.warned => {}
+            Err(error) => log::warn!(
+                "cannot connect to tcp://{endpoint}: {error}; going on without it, \
+                 and trying again every second"
+            ),
+        }
+        self.warned = outcome.is_err();
+        self.next_try = Instant::now() + RETRY_PAUSE;
+        outcome.ok()
+    }
+
+    fn dial(&self) -> io::Result<TcpStream> {
+        let mut failure = io::Error::from(io::ErrorKind::ConnectionRefused);
+        for address in self.endpoint.resolve()? {
+            match TcpStream::connect_timeout(&address, CONNECT_TIMEOUT) {
+                // Repeated calls to a closed port on this machine can end up reaching themselves.
+                Ok(stream) if stream.local_addr()? == address => {}
+                Ok(stream) => return Ok(stream),
+                Err(error) => failure = error,
+            }
+        }
+        Err(failure)
+    }
+
+    fn lost(&mut self, reason: &Departure) {
+        log::warn!("lost tcp://{}: {reason}; reconnecting", self.endpoint);
+        self.warned = true;
+    }
+}
+
+/// Keeps a crowd of bad clients from filling the log.
+#[derive(Default)]
+struct Warnings {
+    last: Option<Instant>,
+}
+
+impl Warnings {
+    fn warn(&mut self, text: &str) {
+        if self.last.is_some_and(|last| last.elapsed() < WARNING_PAUSE) {
+            log::debug!("{text}");
+        } else {
+            log::warn!("{text}");
+            self.last = Some(Instant::now());
+        }
+    }
+}

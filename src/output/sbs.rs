@@ -1,0 +1,211 @@
+//! BaseStation (SBS) lines, as dump1090 serves them on port 30003.
+
+use std::fmt::{self, Display};
+use std::io::Write;
+
+use jiff::tz::Offset;
+
+use super::{Encoder, Event, Records};
+use crate::geo::{METRES_PER_SECOND_PER_KNOT, Position};
+use crate::mlat::Fix;
+use crate::modes::{Address, Body, Callsign, GroundVelocity, Reception, Source, Squawk};
+use crate::time::Timestamp;
+use crate::track::{Aircraft, Update, Value};
+
+pub(super) const HEARTBEAT: &[u8] = b"\r\n";
+
+/// The transmission type of an airborne position.
+const AIRBORNE: u8 = 3;
+
+pub(crate) struct SbsEncoder;
+
+impl Encoder for SbsEncoder {
+    fn encode(&mut self, event: Event<'_>, out: &mut Records) {
+        let line = match event {
+            Event::Frame(reception, update) => Line::of_frame(reception, update),
+            Event::Fix(fix, aircraft) => Some(Line::of_fix(fix, aircraft)),
+            _ => None,
+        };
+        if let Some(line) = line {
+            out.push(|out| write!(out, "{line}").expect("a vector takes any bytes"));
+        }
+    }
+}
+
+struct Line {
+    is_mlat: bool,
+    transmission_type: u8,
+    address: Address,
+    time: Timestamp,
+    values: Values,
+}
+
+#[derive(Default)]
+struct Values {
+    callsign: Option<Callsign>,
+    altitude_ft: Option<i32>,
+    ground_speed_kt: Option<f64>,
+    track_deg: Option<f64>,
+    position: Option<Position>,
+    vertical_rate_fpm: Option<i32>,
+    squawk: Option<Squawk>,
+    alert: Option<bool>,
+    emergency: Option<bool>,
+    spi: Option<bool>,
+    on_ground: Option<bool>,
+}
+
+impl Line {
+    /// None for the squitters that SBS has no type for.
+    fn of_frame(reception: &Reception, update: &Update<'_>) -> Option<Self> {
+        let message = &update.message;
+        let transmission_type = match message.body {
+            Body::Identification(_) => 1,
+            Body::SurfacePosition(_) => 2,
+            Body::AirbornePosition(_) | Body::CoarsePosition(_) => AIRBORNE,
+            Body::Velocity(_) => 4,
+            Body::Reply(reply) if reply.squawk.is_none() => 5,
+            Body::Reply(_) => 6,
+            Body::AirAir(_) => 7,
+            Body::AllCall(_) => 8,
+            _ => return None,
+        };
+        let squawked_emergency = message.squawk().map(|code| code.emergency().is_some());
+        let values = Values {
+            callsign: message.callsign(),
+            altitude_ft: message.altitude_ft(),
+            ground_speed_kt: message.ground_speed_kt(),
+            track_deg: message.track_deg(),
+            position: update.place.map(|place| place.position),
+            vertical_rate_fpm: message.vertical_rate_fpm(),
+            squawk: message.squawk(),
+            alert: message.alert(),
+            emergency: squawked_emergency.or(message.surveillance_status().map(|code| code == 1)),
+            spi: message.spi(),
+            on_ground: message.on_ground,
+        };
+        Some(Self {
+            is_mlat: message.source == Source::Mlat || reception.is_mlat_result(),
+            transmission_type,
+            address: message.address,
+            time: reception.time,
+            // A consumer takes every value as it comes, so it gets none that the track refused.
+            values: match update.implausible {
+                false => values,
+                true => Values {
+                    position: values.position,
+                    ..Values::default()
+                },
+            },
+        })
+    }
+
+    fn of_fix(fix: &Fix, aircraft: &Aircraft) -> Self {
+        let velocity = fix.velocity.map(|velocity| GroundVelocity {
+            east_kt: velocity.east_mps / METRES_PER_SECOND_PER_KNOT,
+            north_kt: velocity.north_mps / METRES_PER_SECOND_PER_KNOT,
+        });
+        Self {
+            is_mlat: true,
+            transmission_type: AIRBORNE,
+            address: aircraft.address,
+            time: fix.time,
+            values: Values {
+                callsign: aircraft.callsign.value(),
+                altitude_ft: fix.altitude_ft,
+                ground_speed_kt: velocity.map(GroundVelocity::speed_kt),
+                track_deg: velocity.and_then(GroundVelocity::track_deg),
+                position: Some(fix.position),
+                squawk: aircraft.squawk.value(),
+                ..Values::default()
+            },
+        }
+    }
+}
+
+impl Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (values, when) = (&self.values, DateAndTime(self.time));
+        let head = if self.is_mlat { "MLAT" } else { "MSG" };
+        let mark = if self.address.is_icao() { "" } else { "~" };
+        let (kind, address) = (self.transmission_type, self.address.value());
+        write!(f, "{head},{kind},1,1,{mark}{address:06X},1,{when},{when}")?;
+        field(f, values.callsign)?;
+        field(f, values.altitude_ft)?;
+        field(f, values.ground_speed_kt.map(|kt| kt.round() as i32))?;
+        field(f, values.track_deg.map(|deg| deg.round() as i32 % 360))?;
+        match values.position {
+            Some(Position { lat, lon }) => write!(f, ",{lat:.5},{lon:.5}")?,
+            None => f.write_str(",,")?,
+        }
+        field(f, values.vertical_rate_fpm)?;
+        field(f, values.squawk)?;
+        for flag in [values.alert, values.emergency, values.spi, values.on_ground] {
+            field(f, flag.map(|is_set| -i8::from(is_set)))?;
+        }
+        f.write_str("\r\n")
+    }
+}
+
+fn field(f: &mut fmt::Formatter<'_>, value: Option<impl Display>) -> fmt::Result {
+    f.write_str(",")?;
+    value.map_or(Ok(()), |value| value.fmt(f))
+}
+
+/// Two fields, in UTC.
+struct DateAndTime(Timestamp);
+
+impl Display for DateAndTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // jiff's range of years is wider than that of a Timestamp.
+        let instant = jiff::Timestamp::from_nanosecond(self.0.unix_nanos().into());
+        let utc = Offset::UTC.to_datetime(instant.unwrap_or_default());
+        write!(f, "{}", utc.strftime("%Y/%m/%d,%H:%M:%S%.3f"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::track::Tracker;
+
+    /// The line of the last of some frames, which come a second apart.
+    fn last_line(frames: &[&str]) -> String {
+        let (mut tracker, mut line) = (Tracker::default(), None);
+        for (second, hex) in (1_700_000_000..).zip(frames) {
+            let time = Timestamp::from_unix_nanos(second * 1_000_000_000 + 7_900_000);
+            let reception = Reception::new(hex.parse().unwrap(), time);
+            line = Line::of_frame(&reception, &tracker.update(&reception).unwrap());
+        }
+        line.unwrap().to_string()
+    }
+
+    // The frames are the worked examples of Junzi Sun's "The 1090 Megahertz Riddle".
+    #[test]
+    fn an_identification_has_22_fields() {
+        let when = "2023/11/14,22:13:20.007";
+        let line = last_line(&["8D4840D6202CC371C32CE0576098"]);
+        let expected = format!("MSG,1,1,1,4840D6,1,{when},{when},KLM1023,,,,,,,,,,,0\r\n");
+        assert_eq!(line, expected);
+        assert_eq!(line.split(',').count(), 22);
+    }
+
+    #[test]
+    fn a_velocity_is_in_whole_knots_and_degrees() {
+        let line = last_line(&["8D485020994409940838175B284F"]);
+        assert!(line.starts_with("MSG,4,"), "{line}");
+        assert!(line.ends_with(",,,159,183,,,-832,,,,,0\r\n"), "{line}");
+    }
+
+    #[test]
+    fn a_position_follows_from_a_pair() {
+        let line = last_line(&[
+            "8D40621D58C386435CC412692AD6",
+            "8D40621D58C382D690C8AC2863A7",
+        ]);
+        assert!(
+            line.ends_with(",38000,,,52.25720,3.91937,,,0,0,0,0\r\n"),
+            "{line}"
+        );
+    }
+}

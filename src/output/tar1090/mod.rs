@@ -1,0 +1,54 @@
+//! aircraft.json and receiver.json, in the field names that readsb writes and tar1090 reads.
+
+mod entry;
+mod folder;
+
+use std::time::Duration;
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::{Context, Snapshot};
+use entry::Entry;
+pub(crate) use folder::JsonFolder;
+
+/// How often aircraft.json changes.
+const REFRESH: Duration = Duration::from_secs(1);
+
+#[derive(Serialize)]
+struct AircraftFile {
+    now: f64,
+    messages: u64,
+    aircraft: Vec<Entry>,
+}
+
+/// Appends aircraft.json.
+pub(crate) fn aircraft_json(snapshot: Snapshot<'_>, out: &mut Vec<u8>) {
+    let mut all: Vec<_> = snapshot.tracker.aircraft().collect();
+    all.sort_unstable_by_key(|aircraft| aircraft.address);
+    let file = AircraftFile {
+        now: rounded(snapshot.now.unix_seconds(), 3),
+        messages: snapshot.health.frames(),
+        aircraft: (all.iter().map(|one| Entry::new(one, snapshot.now))).collect(),
+    };
+    serde_json::to_writer(&mut *out, &file).expect("a vector takes any bytes");
+    out.push(b'\n');
+}
+
+pub(crate) fn receiver_json(context: &Context) -> Vec<u8> {
+    let mut file = json!({
+        "version": concat!("adsbrx ", env!("CARGO_PKG_VERSION")),
+        "refresh": REFRESH.as_millis(),
+        "history": 0,
+    });
+    if let Some(site) = context.receiver {
+        file["lat"] = site.position.lat.into();
+        file["lon"] = site.position.lon.into();
+    }
+    format!("{file}\n").into_bytes()
+}
+
+fn rounded(value: f64, decimals: i32) -> f64 {
+    let scale = 10f64.powi(decimals);
+    (value * scale).round() / scale
+}
