@@ -22,6 +22,14 @@ pub(super) fn is_closed_pipe(error: &anyhow::Error) -> bool {
         .any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
 }
 
+/// The first failure, unless it is only a closed pipe and the second is more.
+pub(super) fn worse(first: anyhow::Result<()>, second: anyhow::Result<()>) -> anyhow::Result<()> {
+    match &first {
+        Err(error) if is_closed_pipe(error) => second.and(first),
+        _ => first.and(second),
+    }
+}
+
 /// Reports a failure, and gives the exit status.
 pub(super) fn status(outcome: anyhow::Result<()>) -> ExitCode {
     match outcome {

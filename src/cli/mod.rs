@@ -8,6 +8,8 @@ mod exit;
 mod logger;
 mod mlat;
 mod paths;
+mod publish;
+mod receive;
 mod source;
 mod stop;
 mod values;
@@ -16,7 +18,9 @@ mod views;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::error::ErrorKind;
+use clap::parser::ValueSource;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use exit::usage;
 
@@ -35,13 +39,16 @@ Exit status: 0 done (also on Ctrl-C or a closed pipe), 1 failed, 2 wrong usage."
 /// An ADS-B and Mode S receiver: a radio or a capture in, JSON lines and ASTERIX out
 #[derive(Debug, Parser)]
 #[command(name = "adsbrx", version, after_help = EXAMPLES, max_term_width = 100)]
-#[command(args_conflicts_with_subcommands = true, arg_required_else_help = true)]
+#[command(arg_required_else_help = true)]
 #[command(
     override_usage = "adsbrx [OPTIONS] <INPUT|--device ARGS|--demo>\n       adsbrx <COMMAND> ..."
 )]
 struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
+
+    #[command(flatten)]
+    receive: receive::Args,
 
     #[command(flatten)]
     verbosity: logger::Verbosity,
@@ -62,14 +69,32 @@ enum Command {
 
 /// Runs the command line. This is the binary's entry point, and no part of the library's promise.
 pub fn main() -> ExitCode {
-    let command_line = CommandLine::parse();
+    let command_line = parse().unwrap_or_else(|error| error.exit());
     command_line.verbosity.start_logging();
     exit::status(stop::catch_signals().and_then(|()| run(&command_line)))
 }
 
+fn parse() -> Result<CommandLine, clap::Error> {
+    let mut command = CommandLine::command();
+    let matches = command.try_get_matches_from_mut(std::env::args_os())?;
+    // The receiver's flags mean nothing to a subcommand, and must not pass unnoticed.
+    let is_given = |flag: &&clap::Arg| {
+        matches.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine)
+    };
+    let own_flags = command.get_arguments().filter(|flag| !flag.is_global_set());
+    let mut own_flags = own_flags.filter(|flag| matches.ids().any(|id| id == flag.get_id()));
+    if let Some(name) = matches.subcommand_name()
+        && let Some(flag) = own_flags.find(is_given)
+    {
+        let advice = format!("`{name}` must come before {flag}, as in: adsbrx {name} ...\n");
+        return Err(clap::Error::raw(ErrorKind::ArgumentConflict, advice));
+    }
+    CommandLine::from_arg_matches(&matches)
+}
+
 fn run(command_line: &CommandLine) -> anyhow::Result<()> {
     let Some(command) = &command_line.command else {
-        return Err(usage("name a command"));
+        return receive::run(&command_line.receive);
     };
     match command {
         Command::Asterix(args) => asterix::run(args),

@@ -1,0 +1,192 @@
+//! `--stats`, and the summary at the end.
+
+use std::time::Duration;
+
+use indicatif::HumanCount;
+
+use crate::output::{Health, Sampling};
+use crate::time::Timestamp;
+use crate::track::{TrackStats, Tracker};
+
+/// Clipping this many of the samples costs frames. Nearby aircraft alone clip far fewer.
+const HARMFUL_CLIPPING: f64 = 0.01;
+
+/// The counters at one instant.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub(super) now: Option<Timestamp>,
+    health: Health,
+    refused: TrackStats,
+    aircraft: usize,
+    cpu: Duration,
+}
+
+impl Tally {
+    pub(super) fn new(now: Timestamp, health: &Health, tracker: &Tracker, cpu: Duration) -> Self {
+        Self {
+            now: Some(now),
+            health: health.clone(),
+            refused: *tracker.stats(),
+            aircraft: tracker.aircraft().count(),
+            cpu,
+        }
+    }
+
+    fn rejections(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        let sampling = self.health.sampling.iter();
+        let early = sampling.flat_map(|sampling| sampling.demod.rejections());
+        early.chain(self.refused.by_reason())
+    }
+}
+
+/// What happened between two instants, as a few lines.
+pub(super) fn stats(seconds: f64, before: &Tally, after: &Tally) -> String {
+    let (old, new) = (&before.health, &after.health);
+    let frames = new.frames() - old.frames();
+    let mut lines = vec![format!(
+        "stats for {seconds:.1} s: {} ({:.1} a second), {}, {} aircraft",
+        counted(frames, "frame"),
+        frames as f64 / seconds,
+        counted(new.positions - old.positions, "position"),
+        after.aircraft,
+    )];
+    let mut row = |label: &str, text: String| lines.push(format!("  {label:<14}{text}"));
+
+    let by_df = new.frames_by_df.iter().zip(old.frames_by_df).enumerate();
+    row(
+        "by type",
+        listed(by_df.map(|(df, (new, old))| (format!("DF{df}"), new - old))),
+    );
+    let earlier = |name| {
+        before
+            .rejections()
+            .find(|(old, _)| *old == name)
+            .map_or(0, |(_, n)| n)
+    };
+    let rejections = after.rejections();
+    row(
+        "rejected",
+        listed(rejections.map(|(name, n)| (name.replace('_', " "), n - earlier(name)))),
+    );
+    if let Some(new) = &new.sampling {
+        for (label, text) in signal_rows(&old.sampling.clone().unwrap_or_default(), new) {
+            row(label, text);
+        }
+    }
+    row(
+        "range so far",
+        range(new).unwrap_or("unknown without --receiver and a position".into()),
+    );
+    let load = after.cpu.saturating_sub(before.cpu).as_secs_f64() / seconds;
+    row(
+        "CPU load",
+        format!("{:.1} % of a core, in real time", 100.0 * load),
+    );
+    lines.join("\n")
+}
+
+fn signal_rows(old: &Sampling, new: &Sampling) -> [(&'static str, String); 4] {
+    let corrected = new.demod.corrected_frames - old.demod.corrected_frames;
+    let samples = (new.demod.samples - old.demod.samples).max(1);
+    let clipped = (new.demod.clipped_samples - old.demod.clipped_samples) as f64 / samples as f64;
+    let noise = (new.demod.noise_dbfs).map_or("unknown".into(), |db| format!("{db:.1} dBFS"));
+    let gain = (new.gain_db).map_or(String::new(), |db| format!(", at a gain of {db:.1} dB"));
+    [
+        ("corrected", counted(corrected, "frame")),
+        ("noise floor", noise + &gain),
+        (
+            "clipping",
+            format!("{:.3} % of the samples", 100.0 * clipped),
+        ),
+        (
+            "lost samples",
+            HumanCount(new.lost_samples - old.lost_samples).to_string(),
+        ),
+    ]
+}
+
+/// Prints the summary of a run, and whatever was amiss in it.
+pub(super) fn sum_up(tally: &Tally) {
+    let health = &tally.health;
+    log::info!("{}", summary(tally.now.unwrap_or_default(), health));
+    let refusals = tally.refused.by_reason();
+    if refusals.iter().any(|&(_, count)| count > 0) {
+        let named = refusals.map(|(reason, count)| (reason.to_owned(), count));
+        log::info!("rejected ({})", listed(named.into_iter()));
+    }
+    if tally.refused.unknown_address > health.frames() {
+        log::warn!(
+            "most frames are replies from aircraft that never announced their address; \
+             `adsbrx decode FILE` decodes each one on its own"
+        );
+    }
+    for complaint in health.sampling.iter().flat_map(complaints) {
+        log::warn!("{complaint}");
+    }
+}
+
+fn summary(now: Timestamp, health: &Health) -> String {
+    let mut parts = vec![
+        counted(health.frames(), "frame"),
+        format!("{} aircraft", HumanCount(health.aircraft_seen)),
+        counted(health.positions, "position"),
+    ];
+    if let Some(sampling) = &health.sampling {
+        parts[0] += &format!(
+            " ({} corrected)",
+            HumanCount(sampling.demod.corrected_frames)
+        );
+    }
+    parts.extend(range(health).map(|range| format!("range {range}")));
+    let seconds = now.seconds_since(health.started).max(0.0);
+    format!("{}, in {seconds:.1} s", parts.join(", "))
+}
+
+/// What was wrong with the samples, and what to do about it.
+fn complaints(sampling: &Sampling) -> Vec<String> {
+    let (demod, mut complaints) = (&sampling.demod, Vec::new());
+    if sampling.lost_samples > 0 {
+        let seconds = sampling.lost_samples as f64 / sampling.sample_rate_hz;
+        let lost = counted(sampling.lost_samples, "sample");
+        complaints.push(format!(
+            "lost {lost} ({seconds:.2} s) to overflows and outages"
+        ));
+    }
+    if demod.invalid_samples > 0 {
+        complaints.push(format!(
+            "took {} for silence, being NaN or infinite; if the capture is not cf32, \
+             give --input-format",
+            counted(demod.invalid_samples, "sample")
+        ));
+    }
+    let clipped = demod.clipped_samples as f64 / demod.samples as f64;
+    if clipped > HARMFUL_CLIPPING {
+        let percent = 100.0 * clipped;
+        complaints.push(format!(
+            "{percent:.1} % of the samples were clipped: lower the gain"
+        ));
+    }
+    complaints
+}
+
+fn range(health: &Health) -> Option<String> {
+    Some(format!("{:.0} km", health.max_range_m? / 1e3))
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{} {noun}{ending}", HumanCount(count))
+}
+
+/// The names whose counts are not zero.
+fn listed(counts: impl Iterator<Item = (String, u64)>) -> String {
+    let parts: Vec<_> = counts
+        .filter(|(_, count)| *count > 0)
+        .map(|(name, count)| format!("{name}: {count}"))
+        .collect();
+    if parts.is_empty() {
+        "none".into()
+    } else {
+        parts.join(", ")
+    }
+}
