@@ -10,12 +10,11 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
 use super::Random;
-use super::modulator::{CHIP_S, Carrier, FrontEnd, Modulator, burst_chips, frame_bits};
+use super::modulator::{CHIP_S, Carrier, FrontEnd, Modulator, Word};
 use crate::modes::Frame;
 
 /// Noise of 4 steps of an 8-bit converter, which is what a well-set RTL-SDR shows.
 const DEFAULT_NOISE_DBFS: f64 = -30.0;
-const PREAMBLE_S: f64 = 16.0 * CHIP_S;
 
 /// One frame as it reaches the antenna.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,8 +39,16 @@ impl Burst {
 
     /// From the first sample to the end of the last bit.
     pub(crate) fn end_s(&self) -> f64 {
-        self.start_s + PREAMBLE_S + (16 * self.frame.bytes().len()) as f64 * CHIP_S
+        self.start_s + Word::from(self.frame).duration_s()
     }
+}
+
+/// Like a [`Burst`], but of any bits.
+pub(super) struct PulseTrain {
+    pub(super) word: Word,
+    pub(super) start_s: f64,
+    pub(super) ebn0_db: f64,
+    pub(super) carrier: Carrier,
 }
 
 /// The receiver that a [`Channel`] stands for.
@@ -73,20 +80,20 @@ impl ChannelConfig {
         self.noise_dbfs + ebn0_db - 10.0 * (CHIP_S * self.sample_rate_hz).log10()
     }
 
-    pub(super) fn amplitude(&self, ebn0_db: f64) -> f32 {
+    fn amplitude(&self, ebn0_db: f64) -> f32 {
         10f64.powf(self.pulse_dbfs(ebn0_db) / 20.0) as f32
     }
 }
 
 /// A source of complex white Gaussian noise.
-pub(super) struct Noise {
+struct Noise {
     /// Of each of I and Q.
     deviation: Option<f32>,
     random: Random,
 }
 
 impl Noise {
-    pub(super) fn new(config: &ChannelConfig) -> Self {
+    fn new(config: &ChannelConfig) -> Self {
         let power = 10f64.powf(config.noise_dbfs / 10.0);
         let mut random = Random::seed_from_u64(config.seed);
         // The same seed also makes the signal, which the noise must not resemble.
@@ -97,7 +104,7 @@ impl Noise {
         }
     }
 
-    pub(super) fn add_to(&mut self, samples: &mut [Complex32]) {
+    fn add_to(&mut self, samples: &mut [Complex32]) {
         let Some(deviation) = self.deviation else {
             return;
         };
@@ -111,7 +118,7 @@ impl Noise {
 /// Makes the samples of a series of bursts. They do not depend on the sizes of the blocks asked for.
 pub(crate) struct Channel {
     config: ChannelConfig,
-    bursts: Peekable<Box<dyn Iterator<Item = Burst> + Send>>,
+    trains: Peekable<Box<dyn Iterator<Item = PulseTrain> + Send>>,
     modulator: Modulator,
     noise: Noise,
     /// The index of the next sample to be handed out.
@@ -126,10 +133,22 @@ impl Channel {
         config: ChannelConfig,
         bursts: impl IntoIterator<Item = Burst, IntoIter: Send + 'static>,
     ) -> Self {
-        let bursts: Box<dyn Iterator<Item = Burst> + Send> = Box::new(bursts.into_iter());
+        let trains = bursts.into_iter().map(|burst| PulseTrain {
+            word: burst.frame.into(),
+            start_s: burst.start_s,
+            ebn0_db: burst.ebn0_db,
+            carrier: burst.carrier,
+        });
+        Self::carrying(config, Box::new(trains))
+    }
+
+    pub(super) fn carrying(
+        config: ChannelConfig,
+        trains: Box<dyn Iterator<Item = PulseTrain> + Send>,
+    ) -> Self {
         Self {
             config,
-            bursts: bursts.peekable(),
+            trains: trains.peekable(),
             modulator: Modulator::new(config.sample_rate_hz, config.front_end),
             noise: Noise::new(&config),
             position: 0,
@@ -141,8 +160,8 @@ impl Channel {
     pub(crate) fn fill(&mut self, block: &mut [Complex32]) {
         let end = self.position + block.len() as u64;
         let horizon_s = (end as f64 + self.config.front_end.reach()) / self.config.sample_rate_hz;
-        while let Some(burst) = self.bursts.next_if(|burst| burst.start_s < horizon_s) {
-            self.add(&burst);
+        while let Some(train) = self.trains.next_if(|train| train.start_s < horizon_s) {
+            self.add(&train);
         }
         let (signal, silence) = block.split_at_mut(self.pending.len().min(block.len()));
         let ready = self.pending.drain(..signal.len());
@@ -156,7 +175,6 @@ impl Channel {
     }
 
     /// The next `seconds` of samples.
-    #[cfg(test)]
     pub(crate) fn record(&mut self, seconds: f64) -> Vec<Complex32> {
         let count = (seconds * self.config.sample_rate_hz).round() as usize;
         let mut samples = vec![Complex32::ZERO; count];
@@ -164,14 +182,14 @@ impl Channel {
         samples
     }
 
-    fn add(&mut self, burst: &Burst) {
-        let start = burst.start_s * self.config.sample_rate_hz;
+    fn add(&mut self, train: &PulseTrain) {
+        let start = train.start_s * self.config.sample_rate_hz;
         let first = (start - self.config.front_end.reach()).ceil() as u64;
         let samples = self.modulator.modulate(
-            burst_chips(frame_bits(burst.frame)),
+            train.word,
             start - first as f64,
-            self.config.amplitude(burst.ebn0_db),
-            burst.carrier,
+            self.config.amplitude(train.ebn0_db),
+            train.carrier,
         );
         let past = self.position.saturating_sub(first) as usize;
         let samples = samples.get(past..).unwrap_or_default();
@@ -181,5 +199,67 @@ impl Channel {
         for (sum, sample) in self.pending.range_mut(ahead..).zip(samples) {
             *sum += sample;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn burst(start_s: f64) -> Burst {
+        let frame = "8D4840D6202CC371C32CE0576098".parse().unwrap();
+        Burst::new(frame, start_s, 12.0)
+    }
+
+    fn quiet(sample_rate_hz: f64) -> ChannelConfig {
+        ChannelConfig {
+            noiseless: true,
+            ..ChannelConfig::new(sample_rate_hz)
+        }
+    }
+
+    fn energy(samples: &[Complex32]) -> f64 {
+        samples.iter().map(|s| f64::from(s.norm_sqr())).sum()
+    }
+
+    #[test]
+    fn the_samples_do_not_depend_on_the_blocks() {
+        let bursts = [0.0, 100.3e-6, 150e-6, 700e-6].map(burst);
+        let channel = || Channel::new(ChannelConfig::new(2.4e6), bursts);
+        let whole = channel().record(1e-3);
+        for size in [1, 7, 289] {
+            let (mut channel, mut samples) = (channel(), vec![Complex32::ZERO; whole.len()]);
+            samples
+                .chunks_mut(size)
+                .for_each(|block| channel.fill(block));
+            assert_eq!(samples, whole, "{size}");
+        }
+    }
+
+    #[test]
+    fn a_pulse_over_the_noise_density_is_the_stated_eb_n0() {
+        for rate in [4e6, 20e6] {
+            let square = ChannelConfig {
+                front_end: FrontEnd::Integrating,
+                ..quiet(rate)
+            };
+            let signal = Channel::new(square, [burst(9.5 / rate)]).record(200e-6);
+            let noise = Channel::new(ChannelConfig::new(rate), []).record(200_000.0 / rate);
+            let pulse_energy = energy(&signal) / rate / (4.0 + 112.0);
+            let density = energy(&noise) / noise.len() as f64 / rate;
+            let ebn0_db = 10.0 * (pulse_energy / density).log10();
+            assert!((ebn0_db - 12.0).abs() < 0.05, "{ebn0_db} dB at {rate}");
+        }
+    }
+
+    #[test]
+    fn bursts_that_overlap_add_up() {
+        let record = |starts: &[f64]| {
+            let bursts: Vec<_> = starts.iter().copied().map(burst).collect();
+            Channel::new(quiet(2.4e6), bursts).record(300e-6)
+        };
+        let (first, second) = (record(&[10e-6]), record(&[60.1e-6]));
+        let sum: Vec<_> = first.iter().zip(&second).map(|(a, b)| a + b).collect();
+        assert_eq!(record(&[10e-6, 60.1e-6]), sum);
     }
 }

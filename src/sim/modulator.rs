@@ -20,6 +20,8 @@ const PREAMBLE: u16 = 0b1010_0001_0100_0000;
 const STEPS_PER_SAMPLE: usize = 32;
 /// The low-pass filter's half length, in samples: enough to be flat up to a third of the rate.
 const LOW_PASS_REACH: f64 = 4.0;
+/// The sharp filter's: flat up to 0.47 of the rate.
+const SHARP_REACH: f64 = 24.0;
 
 /// What the receiver does to the signal before it takes a sample.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,6 +29,8 @@ pub(crate) enum FrontEnd {
     /// A linear-phase low-pass filter that cuts off at half the sample rate, as a radio has.
     #[default]
     LowPass,
+    /// The same with a far steeper edge, which leaves the spectrum as it is on the air.
+    Sharp,
     /// The mean over one sample period, which keeps the textbook's square pulses. Their edges are
     /// sharp when they fall half-way between two samples.
     Integrating,
@@ -37,6 +41,7 @@ impl FrontEnd {
     pub(super) fn reach(self) -> f64 {
         match self {
             Self::LowPass => LOW_PASS_REACH,
+            Self::Sharp => SHARP_REACH,
             Self::Integrating => 0.5,
         }
     }
@@ -44,7 +49,7 @@ impl FrontEnd {
     /// The impulse response, `at` samples from its middle, within its reach.
     fn impulse(self, at: f64) -> f64 {
         match self {
-            Self::LowPass => sinc(at) * sinc(at / LOW_PASS_REACH),
+            Self::LowPass | Self::Sharp => sinc(at) * sinc(at / self.reach()),
             Self::Integrating => 1.0,
         }
     }
@@ -70,25 +75,44 @@ pub(crate) struct Carrier {
     pub(crate) incoherent: bool,
 }
 
-/// The chips of a preamble and then of `bits`. A chip is true where there is a pulse.
-pub(super) fn burst_chips(bits: impl Iterator<Item = bool>) -> impl Iterator<Item = bool> {
-    let preamble = (0..u16::BITS).rev().map(|chip| PREAMBLE >> chip & 1 == 1);
-    preamble.chain(bit_chips(bits))
+/// Bits to be sent in one go.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Word {
+    pub(super) has_preamble: bool,
+    /// The first to be sent is at the top.
+    pub(super) bits: u128,
+    pub(super) length: u32,
 }
 
-/// A one is a pulse in the first half of its microsecond, and a zero in the second.
-pub(super) fn bit_chips(bits: impl Iterator<Item = bool>) -> impl Iterator<Item = bool> {
-    bits.flat_map(|bit| [bit, !bit])
+impl Word {
+    pub(super) fn duration_s(self) -> f64 {
+        f64::from(self.preamble_chips() + 2 * self.length) * CHIP_S
+    }
+
+    fn preamble_chips(self) -> u32 {
+        if self.has_preamble { u16::BITS } else { 0 }
+    }
+
+    /// True where there is a pulse: in the first half of a one, and in the second half of a zero.
+    fn chips(self) -> impl Iterator<Item = bool> {
+        let preamble = (0..self.preamble_chips()).map(|chip| PREAMBLE << chip >> 15 == 1);
+        let bits = (0..self.length).map(move |bit| self.bits << bit >> 127 == 1);
+        preamble.chain(bits.flat_map(|bit| [bit, !bit]))
+    }
 }
 
-/// A frame's bits in the order in which they are sent.
-pub(super) fn frame_bits(frame: Frame) -> impl Iterator<Item = bool> {
-    let word = frame.word();
-    (0..8 * frame.bytes().len()).map(move |bit| word << bit >> 127 == 1)
+impl From<Frame> for Word {
+    fn from(frame: Frame) -> Self {
+        Self {
+            has_preamble: true,
+            bits: frame.word(),
+            length: 8 * frame.bytes().len() as u32,
+        }
+    }
 }
 
-/// Turns chips into samples.
-pub(crate) struct Modulator {
+/// Turns bits into samples.
+pub(super) struct Modulator {
     sample_rate_hz: f64,
     reach: f64,
     /// The filter's impulse response in the middle of each step, summing to 1.
@@ -99,7 +123,7 @@ pub(crate) struct Modulator {
 }
 
 impl Modulator {
-    pub(crate) fn new(sample_rate_hz: f64, front_end: FrontEnd) -> Self {
+    pub(super) fn new(sample_rate_hz: f64, front_end: FrontEnd) -> Self {
         let reach = front_end.reach();
         let steps = (2.0 * reach) as usize * STEPS_PER_SAMPLE;
         let mut impulse: Vec<f64> = (0..steps)
@@ -116,11 +140,11 @@ impl Modulator {
         }
     }
 
-    /// The samples of `chips` whose first begins at sample `start`, which may be fractional. They
+    /// The samples of `word`, which begins at sample `start`, which may be fractional. They
     /// run from sample 0 until the last pulse has died away.
-    pub(crate) fn modulate(
+    pub(super) fn modulate(
         &mut self,
-        chips: impl Iterator<Item = bool>,
+        word: Word,
         start: f64,
         amplitude: f32,
         carrier: Carrier,
@@ -131,7 +155,7 @@ impl Modulator {
         let per_chip = CHIP_S * self.sample_rate_hz;
         let mut restarts = Random::seed_from_u64(start.to_bits() ^ carrier.phase_rad.to_bits());
         let mut rise = None;
-        for (index, high) in chips.chain(iter::once(false)).enumerate() {
+        for (index, high) in word.chips().chain(iter::once(false)).enumerate() {
             let edge = start + index as f64 * per_chip;
             if high {
                 rise.get_or_insert(edge);
@@ -193,4 +217,55 @@ fn phasors(first_rad: f64, turn_rad: f64) -> impl Iterator<Item = Complex64> {
 
 fn narrow(value: Complex64) -> Complex32 {
     Complex32::new(value.re as f32, value.im as f32)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const WORD: Word = Word {
+        has_preamble: true,
+        bits: 0b10010 << 123,
+        length: 5,
+    };
+
+    fn modulate(rate: f64, front_end: FrontEnd, start: f64, carrier: Carrier) -> Vec<Complex32> {
+        Modulator::new(rate, front_end)
+            .modulate(WORD, start, 1.0, carrier)
+            .to_vec()
+    }
+
+    #[test]
+    fn pulses_lie_where_the_standard_puts_them() {
+        let samples = modulate(2e6, FrontEnd::Integrating, -0.5, Carrier::default());
+        let chips: String = samples.iter().map(|s| format!("{:.0}", s.re)).collect();
+        assert_eq!(chips, concat!("1010000101000000", "1001011001"));
+    }
+
+    #[test]
+    fn a_delay_may_be_a_fraction_of_a_sample() {
+        let middle = |start: f64| {
+            let samples = modulate(2.4e6, FrontEnd::LowPass, start, Carrier::default());
+            let moment: f32 = (0u16..)
+                .zip(&samples)
+                .map(|(n, s)| f32::from(n) * s.re)
+                .sum();
+            moment / samples.iter().map(|s| s.re).sum::<f32>()
+        };
+        assert!((middle(10.3) - middle(10.0) - 0.3).abs() < 0.03);
+    }
+
+    #[test]
+    fn the_carrier_turns_at_its_offset_from_its_phase() {
+        let carrier = Carrier {
+            offset_hz: 50e3,
+            phase_rad: 0.5,
+            incoherent: false,
+        };
+        let samples = modulate(20e6, FrontEnd::Integrating, 0.0, carrier);
+        for index in [5, 25, 75, 95] {
+            let phase = 0.5 + TAU * 50e3 * index as f64 / 20e6;
+            assert!((samples[index] - narrow(Complex64::cis(phase))).norm() < 1e-3);
+        }
+    }
 }

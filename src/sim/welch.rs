@@ -15,6 +15,18 @@ pub(crate) enum Window {
     Hann,
 }
 
+impl Window {
+    /// The share of a carrier's power that shows `bins_away` from the bin that it is centred on.
+    pub(super) fn share_of_line(self, bins_away: usize) -> f64 {
+        match (self, bins_away) {
+            (Self::Rectangular, 0) => 1.0,
+            (Self::Hann, 0) => 2.0 / 3.0,
+            (Self::Hann, 1) => 1.0 / 6.0,
+            _ => 0.0,
+        }
+    }
+}
+
 /// Takes samples in blocks of any size, in constant memory.
 pub(crate) struct Welch {
     fft: Arc<dyn Fft<f32>>,
@@ -107,5 +119,45 @@ impl Welch {
             }
             self.segments += 1;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sim::{Channel, ChannelConfig};
+
+    #[test]
+    fn a_tone_shows_at_its_frequency_with_its_power() {
+        let tone = |n: u16| Complex32::from_polar(0.5, -TAU * f32::from(n % 8) / 8.0);
+        for window in [Window::Rectangular, Window::Hann] {
+            let mut welch = Welch::new(64, window);
+            (0..640).for_each(|n| welch.push(&[tone(n)]));
+            for (offset_hz, density) in welch.density(64.0) {
+                let share = window.share_of_line((offset_hz + 8.0).abs() as usize);
+                assert!((density - 0.25 * share).abs() < 1e-5, "{offset_hz} Hz");
+            }
+        }
+    }
+
+    #[test]
+    fn white_noise_is_flat_at_its_density() {
+        let mut welch = Welch::new(33, Window::Hann);
+        welch.push(&Channel::new(ChannelConfig::new(2e6), []).record(0.1));
+        for (_, density) in welch.density(2e6) {
+            assert!((density / (1e-3 / 2e6) - 1.0).abs() < 0.05);
+        }
+    }
+
+    #[test]
+    fn no_segment_spans_a_gap_or_holds_a_nan() {
+        let mut welch = Welch::new(4, Window::Rectangular);
+        welch.push(&[Complex32::ONE; 3]);
+        welch.gap();
+        welch.push(&[Complex32::ONE; 3]);
+        assert_eq!(welch.density(4.0), []);
+        welch.push(&[Complex32::from(f32::NAN)]);
+        welch.push(&[Complex32::ONE; 4]);
+        assert_eq!(welch.segments(), 1);
     }
 }
