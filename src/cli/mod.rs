@@ -59,6 +59,10 @@ enum Command {
     Asterix(asterix::Args),
     /// List the radios that are attached, and the driver modules
     Devices,
+    /// Write a simulated capture: of given frames, or of traffic with its truth
+    Simulate(bench::simulate::Args),
+    /// Estimate the power spectrum of a capture or a radio
+    Spectrum(bench::spectrum::Args),
     Completions(completions::Args),
     /// Write the manual pages into a folder
     #[command(hide = true)]
@@ -99,6 +103,8 @@ fn run(command_line: &CommandLine) -> anyhow::Result<()> {
     match command {
         Command::Asterix(args) => asterix::run(args),
         Command::Devices => source::devices(),
+        Command::Simulate(args) => bench::simulate::run(args),
+        Command::Spectrum(args) => bench::spectrum::run(args),
         Command::Completions(args) => completions::run(args, CommandLine::command()),
         Command::Manual { folder } => completions::write_manual(CommandLine::command(), folder),
     }

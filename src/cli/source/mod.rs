@@ -73,7 +73,7 @@ pub(crate) struct Args {
 
     /// Stop after this much of the source
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = TIME)]
-    duration: Option<Duration>,
+    pub(super) duration: Option<Duration>,
 
     /// Replay a file no faster than it was recorded
     #[arg(long, alias = "throttle", help_heading = TIME)]
