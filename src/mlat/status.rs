@@ -1,6 +1,6 @@
 //! The health of a network, for those who ask why there is no fix.
 
-use crate::geo::Site;
+use crate::geo::{Position, Site};
 
 /// The state of every station.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,6 +20,7 @@ pub(crate) struct StationStatus {
     pub(crate) frames: u64,
     /// The scatter of its arrival times about the network's time.
     pub(crate) sync_error_ns: Option<f64>,
+    pub(crate) detail: StationDetail,
 }
 
 /// Whether a station can contribute to a fix, and if not, why.
@@ -33,4 +34,76 @@ pub(crate) enum StationState {
     Synchronised,
     /// The timing puts it somewhere other than its stated position.
     Misplaced,
+}
+
+/// What explains a station's state.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct StationDetail {
+    /// How fast its clock runs against the network's time.
+    pub(crate) drift_ppm: Option<f64>,
+    /// Jumps and restarts of its clock.
+    pub(crate) clock_jumps: u64,
+    /// Frames whose timestamp was missing or made no sense.
+    pub(crate) bad_stamps: u64,
+    /// Frames that came after their turn.
+    pub(crate) late_frames: u64,
+    /// All of its frames have lately come after their turn.
+    pub(crate) is_late: bool,
+    /// It hears the same ADS-B aircraft as other stations, but at times that no clock explains.
+    pub(crate) fits_no_clock: bool,
+    /// Where the timing puts a misplaced station.
+    pub(crate) surveyed: Option<Position>,
+}
+
+/// Why a transmission gave no position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rejection {
+    /// No squitter has vouched for the address in its parity.
+    UnknownAddress,
+    /// Fewer than three of the stations that heard it have their clocks tied.
+    Unsynchronised,
+    TooFewStations,
+    NoAltitude,
+    /// No position explains the arrival times.
+    Inconsistent,
+    /// More than one does.
+    Ambiguous,
+    PoorGeometry,
+    /// The position is too far from the aircraft's track.
+    OffTrack,
+}
+
+impl Rejection {
+    pub(crate) const ALL: [Self; 8] = [
+        Self::UnknownAddress,
+        Self::Unsynchronised,
+        Self::TooFewStations,
+        Self::NoAltitude,
+        Self::Inconsistent,
+        Self::Ambiguous,
+        Self::PoorGeometry,
+        Self::OffTrack,
+    ];
+}
+
+/// What became of the transmissions of aircraft that were to be located.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Counts {
+    /// Those that updated a track.
+    pub(crate) solved: u64,
+    /// Those of them that were published.
+    pub(crate) fixes: u64,
+    /// How often an aircraft's stated position became suspect.
+    pub(crate) suspects: u64,
+    rejected: [u64; Rejection::ALL.len()],
+}
+
+impl Counts {
+    pub(super) fn reject(&mut self, reason: Rejection) {
+        self.rejected[reason as usize] += 1;
+    }
+
+    pub(crate) fn rejected(&self, reason: Rejection) -> u64 {
+        self.rejected[reason as usize]
+    }
 }

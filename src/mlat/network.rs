@@ -1,0 +1,380 @@
+//! The whole of multilateration: stations' frames in, events out.
+
+use super::aircraft::Sky;
+use super::clocks::{EPOCH_S, Group};
+use super::locate::{Locator, Measurement};
+use super::matcher::{Arrival, Matcher, Transmission};
+use super::merge::{Merge, Released};
+use super::pressure::Pressure;
+use super::solver::MIN_STATIONS;
+use super::station::Range;
+use super::sync::Sync;
+use super::{Counts, Fix, NetworkStatus, Rejection, StationConfig, StationState, StationStatus};
+use crate::modes::{Frame, Message, Reception, Source};
+use crate::time::Timestamp;
+
+/// Files start together within this time, so no fix is dated until it is over or all are tied.
+const STARTING_S: f64 = 7.0;
+/// A station that has sent no frame for this long is silent.
+const SILENT_S: f64 = 10.0;
+/// A station whose clock is known no better than this cannot contribute.
+const MAX_CLOCK_ERROR_M: f64 = 200.0;
+/// How many frames of a file that has leapt ahead are sought among those of the others.
+const PROBED_FRAMES: usize = 1024;
+
+/// What a network has found.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Event {
+    /// A transmission, once, however many stations heard it.
+    Frame(Reception),
+    Fix(Fix),
+    /// An aircraft's stated position has begun or ceased to contradict the timing.
+    Suspicion {
+        address: u32,
+        suspect: bool,
+    },
+    /// Half a second has passed, to this time.
+    Epoch(Timestamp),
+}
+
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    frames: u64,
+    late: u64,
+    heard: Option<Timestamp>,
+    in_step: Option<Timestamp>,
+    /// The most by which the wall clock was behind its frames in this epoch, negated.
+    least_delay_s: Option<f64>,
+}
+
+/// It is handed frames and the wall time. With files alone, the wall time changes nothing.
+pub(crate) struct Network {
+    stations: Vec<StationConfig>,
+    /// Aircraft that state their position are located too.
+    locate_all: bool,
+    merge: Merge,
+    matcher: Matcher,
+    sync: Sync,
+    sky: Sky,
+    pressure: Pressure,
+    locator: Locator,
+    tallies: Vec<Tally>,
+    counts: Counts,
+    first_epoch: Option<Timestamp>,
+    epoch: Option<Timestamp>,
+    starting: bool,
+}
+
+impl Network {
+    /// Files begin at `start`. There may be up to [`MAX_STATIONS`](super::MAX_STATIONS).
+    pub(crate) fn new(
+        stations: Vec<StationConfig>,
+        locate_all: bool,
+        start: Timestamp,
+        now: Timestamp,
+    ) -> Self {
+        Self {
+            locate_all,
+            merge: Merge::new(&stations, start, now),
+            matcher: Matcher::default(),
+            sync: Sync::new(&stations),
+            sky: Sky::default(),
+            pressure: Pressure::default(),
+            locator: Locator::default(),
+            tallies: vec![Tally::default(); stations.len()],
+            counts: Counts::default(),
+            first_epoch: None,
+            epoch: None,
+            starting: stations.iter().any(|station| !station.live),
+            stations,
+        }
+    }
+
+    /// A file that must be read, or ended, before [`Self::run`] can go on.
+    pub(crate) fn wanted(&self) -> Option<usize> {
+        self.merge.wanted()
+    }
+
+    /// Whether a live station may be read. Its queue is bounded only if this is heeded.
+    pub(crate) fn has_room(&self, station: usize) -> bool {
+        self.merge.has_room(station)
+    }
+
+    /// Takes a frame with its Beast timestamp, read at the wall time `now`.
+    pub(crate) fn push(&mut self, station: usize, frame: Frame, stamp: u64, now: Timestamp) {
+        self.tallies[station].frames += 1;
+        self.merge.push(station, (frame, stamp), now);
+    }
+
+    /// No more frames will come from this station.
+    pub(crate) fn end(&mut self, station: usize) {
+        self.merge.end(station);
+    }
+
+    /// Works through the frames whose turn has come, up to the end of an epoch. False if none has.
+    pub(crate) fn run(&mut self, now: Timestamp, events: &mut Vec<Event>) -> bool {
+        let epoch = self.epoch;
+        while let Some(released) = self.merge.pop(now) {
+            self.take(&released, events);
+            if self.epoch != epoch {
+                return true;
+            }
+        }
+        if self.merge.is_quiet(now) {
+            self.flush(events);
+        }
+        false
+    }
+
+    /// Solves the transmissions that still wait for copies.
+    pub(crate) fn flush(&mut self, events: &mut Vec<Event>) {
+        while let Some(transmission) = self.matcher.pop() {
+            self.close(&transmission, events);
+        }
+    }
+
+    fn take(&mut self, released: &Released, events: &mut Vec<Event>) {
+        let (station, stamped) = (released.station, &released.stamped);
+        let Some(now) = self.merge.cursor() else {
+            return;
+        };
+        while let Some(transmission) = self.matcher.pop_complete(now) {
+            self.close(&transmission, events);
+        }
+        if self
+            .epoch
+            .is_none_or(|epoch| now.seconds_since(epoch).abs() >= EPOCH_S)
+        {
+            self.begin_epoch(now);
+            events.push(Event::Epoch(now));
+        }
+        if stamped.restarted {
+            self.sync.restart(station);
+        }
+
+        let clocks = &self.sync.clocks;
+        let arrival = Arrival {
+            station,
+            local: stamped.local,
+            time: clocks.group_time(station, stamped.local),
+        };
+        if is_airborne_position(&stamped.frame) {
+            let decode = || {
+                let message = Message::decode(&stamped.frame)
+                    .ok()
+                    .filter(is_from_aircraft)?;
+                self.sky
+                    .sender(&message, now)?
+                    .claim(&message, now, &self.pressure)
+            };
+            self.sync
+                .beacons
+                .hear(stamped.frame, (arrival, clocks.lock(station)), now, decode);
+        }
+        let tally = &mut self.tallies[station];
+        tally.heard = Some(now);
+        if self.stations[station].live {
+            let delay_s = stamped.received.seconds_since(arrival.time) - clocks.skew_s(station);
+            tally.least_delay_s = Some(tally.least_delay_s.map_or(delay_s, |s| s.min(delay_s)));
+        }
+        if released.in_step {
+            tally.in_step = Some(now);
+            let key = (stamped.frame, clocks.group(station));
+            self.matcher.add(key, arrival, &self.sync.antennas, now);
+        } else {
+            tally.late += 1;
+        }
+    }
+
+    fn begin_epoch(&mut self, now: Timestamp) {
+        self.epoch = Some(now);
+        self.sync.advance(now, self.starting);
+        let clocks = &self.sync.clocks;
+        let all_tied = clocks.members(clocks.group(0)).count() == self.stations.len();
+        let running_s = now.seconds_since(*self.first_epoch.get_or_insert(now));
+        let has_gps_time = clocks.members(Group::Gps).next().is_some();
+        self.starting &= !all_tied && !has_gps_time && running_s < STARTING_S;
+        for station in 0..self.stations.len() {
+            self.steer(station);
+            self.recall(station);
+        }
+        self.merge
+            .set_leads(|station| (self.sync.clocks.lead_s(station) * 1e9) as i64);
+        self.sky.expire(now);
+    }
+
+    /// Keeps a live group's time at the wall time of its promptest station, despite its drift.
+    fn steer(&mut self, station: usize) {
+        let group = self.sync.clocks.group(station);
+        let members = self.sync.clocks.members(group);
+        let delays_s = members.filter_map(|member| self.tallies[member].least_delay_s.take());
+        if let Some(delay_s) = delays_s.reduce(f64::min) {
+            self.sync.clocks.steer(group, delay_s);
+        }
+    }
+
+    /// Brings back a file whose clock has leapt ahead, which looks like a gap in it.
+    fn recall(&mut self, station: usize) {
+        let clocks = &self.sync.clocks;
+        if self.stations[station].live {
+            return;
+        }
+        let early = self
+            .merge
+            .far_ahead(station)
+            .take(PROBED_FRAMES)
+            .find_map(|stamped| {
+                let heard = self.sync.beacons.first_heard(&stamped.frame)?;
+                Some(stamped.local.seconds_since(heard) + clocks.lead_s(station))
+            });
+        if let Some(early_s) = early.filter(|&early_s| early_s > STARTING_S) {
+            self.sync.restart(station);
+            self.sync
+                .clocks
+                .shift(self.sync.clocks.group(station), -early_s);
+        }
+    }
+
+    fn close(&mut self, transmission: &Transmission, events: &mut Vec<Event>) {
+        let Ok(message) = Message::decode(&transmission.frame) else {
+            return;
+        };
+        let (first, heard_by) = (transmission.arrivals[0], transmission.arrivals.len());
+        let now = first
+            .time
+            .plus_seconds(self.sync.clocks.skew_s(first.station));
+        let mut reception = Reception::new(transmission.frame, now);
+        if !is_from_aircraft(&message) {
+            return events.push(Event::Frame(reception));
+        }
+        let Some(aircraft) = self.sky.sender(&message, now) else {
+            return self.counts.reject(Rejection::UnknownAddress);
+        };
+        if aircraft.passes_on(transmission.group, heard_by, now) {
+            reception.address_known = heard_by > 1;
+            events.push(Event::Frame(reception));
+        }
+        if heard_by > 1 {
+            aircraft.hear(&message, now, &mut self.pressure);
+        }
+
+        let address = message.address.value();
+        if message.cpr().is_some()
+            && let Some(claim) = self.sync.beacons.claim(&transmission.frame)
+            && let Some((_, ranges)) = self.sync.ranges(transmission)
+            && aircraft.weigh(self.sync.compare(&ranges, &claim, now))
+        {
+            let suspect = aircraft.suspect;
+            self.counts.suspects += u64::from(suspect);
+            events.push(Event::Suspicion { address, suspect });
+        }
+        if aircraft.states_its_position(now) && !self.locate_all {
+            return;
+        }
+
+        let outcome =
+            usable_ranges(&self.sync, transmission, self.starting).and_then(|(zero, ranges)| {
+                let (altitude_ft, altitude) =
+                    aircraft.altitude(now).ok_or(Rejection::NoAltitude)?;
+                let measurement = Measurement {
+                    address,
+                    ranges: &ranges,
+                    zero,
+                    altitude_ft,
+                    altitude,
+                    excess: self.pressure.excess(altitude.metres, now),
+                    contested: transmission.contested,
+                };
+                self.locator
+                    .locate(&mut aircraft.track, &measurement, &mut self.sync.antennas)
+            });
+        match outcome {
+            Ok(fix) => {
+                self.counts.solved += 1;
+                self.counts.fixes += u64::from(fix.is_some());
+                events.extend(fix.map(Event::Fix));
+            }
+            Err(rejection) => self.counts.reject(rejection),
+        }
+    }
+
+    /// The state of things `idle_s` after the last frame was worked through.
+    pub(crate) fn status(&self, idle_s: f64) -> NetworkStatus {
+        let now = self.merge.cursor().unwrap_or_default().plus_seconds(idle_s);
+        let is_recent =
+            |time: Option<Timestamp>| time.is_some_and(|t| now.seconds_since(t) < SILENT_S);
+        let station = |(index, config): (usize, &StationConfig)| {
+            let (tally, antenna) = (&self.tallies[index], &self.sync.antennas[index]);
+            let (clocks, history) = (&self.sync.clocks, &self.sync.histories[index]);
+            let group = clocks.group(index);
+            let is_tied = (group == Group::Gps || clocks.members(group).count() > 1)
+                && clocks.variance(index) < MAX_CLOCK_ERROR_M.powi(2);
+            let error_m = (antenna.noise_variance + clocks.variance(index)).sqrt();
+            StationStatus {
+                name: config.name.clone(),
+                site: config.site,
+                state: match antenna.surveyed {
+                    _ if !is_recent(tally.heard) => StationState::Silent,
+                    Some(_) => StationState::Misplaced,
+                    None if is_tied && is_recent(tally.in_step) => StationState::Synchronised,
+                    None => StationState::Unsynchronised,
+                },
+                frames: tally.frames,
+                sync_error_ns: (is_tied && antenna.noise_is_measured())
+                    .then_some(1e9 * error_m / super::station::RADIO_SPEED),
+                detail: super::StationDetail {
+                    drift_ppm: (is_tied && !clocks.is_disciplined(index))
+                        .then(|| clocks.drift_ppm(index)),
+                    clock_jumps: history.jumps,
+                    bad_stamps: self.merge.bad_stamps(index),
+                    late_frames: tally.late,
+                    is_late: is_recent(tally.heard) && !is_recent(tally.in_step),
+                    fits_no_clock: history.scattered && !is_tied,
+                    surveyed: antenna.surveyed,
+                },
+            }
+        };
+        NetworkStatus {
+            stations: self.stations.iter().enumerate().map(station).collect(),
+        }
+    }
+
+    pub(crate) fn counts(&self) -> &Counts {
+        &self.counts
+    }
+}
+
+/// The ranges of a transmission from the stations whose clocks are good enough for a fix.
+fn usable_ranges(
+    sync: &Sync,
+    transmission: &Transmission,
+    starting: bool,
+) -> Result<(Timestamp, Vec<Range>), Rejection> {
+    let too_few = sync
+        .clocks
+        .members(transmission.group)
+        .nth(MIN_STATIONS - 1)
+        .is_none();
+    if too_few || starting {
+        return Err(Rejection::Unsynchronised);
+    }
+    if transmission.arrivals.len() < MIN_STATIONS {
+        return Err(Rejection::TooFewStations);
+    }
+    let (zero, mut ranges) = sync.ranges(transmission).ok_or(Rejection::Unsynchronised)?;
+    ranges.retain(|range| range.clock_variance < MAX_CLOCK_ERROR_M.powi(2));
+    match ranges.len() {
+        MIN_STATIONS.. => Ok((zero, ranges)),
+        _ => Err(Rejection::Unsynchronised),
+    }
+}
+
+/// Tells from the first bits alone, since every copy of every frame comes by here.
+fn is_airborne_position(frame: &Frame) -> bool {
+    matches!(frame.df(), 17 | 18) && matches!(frame.bytes()[4] >> 3, 9..=18 | 20..=22)
+}
+
+/// TIS-B and ADS-R name an aircraft, but come from the ground.
+fn is_from_aircraft(message: &Message) -> bool {
+    matches!(message.source, Source::Adsb | Source::ModeS) && message.address.is_icao()
+}

@@ -1,0 +1,165 @@
+//! Holds an ADS-B position against the arrival times of the frame that gave it.
+
+use nalgebra::{Matrix3, Matrix4, Vector3, Vector4};
+
+use super::beacons::Claim;
+use super::clocks::Clocks;
+use super::station::{Antenna, Range, Residual};
+
+/// The error of a good ADS-B position: mostly its age, at the speed of an airliner.
+const HORIZONTAL_ERROR_M: f64 = 20.0;
+/// The error of its height, once the barometric altitude is corrected.
+const VERTICAL_ERROR_M: f64 = 50.0;
+/// An arrival further than this from the others, beyond its own noise, is an echo.
+const ECHO_M: f64 = 2.0 * HORIZONTAL_ERROR_M;
+/// The noise of two arrivals differs by no more than this many deviations of one.
+const GATE_DEVIATIONS: f64 = 5.0;
+/// It takes three stations to tell a wrong position from a wrong station.
+const MIN_WITNESSES: usize = 3;
+
+/// What the timing says of one stated position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Verdict {
+    Fits,
+    Misfits,
+    Unclear,
+}
+
+/// A range against the stated position.
+pub(super) struct Comparison {
+    pub(super) range: Range,
+    /// The range less the distance. It is the same at every station if all is well.
+    excess_m: f64,
+    /// How the range varies with the aircraft's position and with the time of emission.
+    slope: Vector4<f64>,
+}
+
+impl Comparison {
+    pub(super) fn new(range: Range, claim: &Claim) -> Self {
+        let line = claim.point - range.antenna;
+        let distance_m = line.norm().max(1.0);
+        Self {
+            range,
+            excess_m: range.metres - distance_m,
+            slope: (line / distance_m).push(1.0),
+        }
+    }
+
+    fn agrees_with(&self, excess_m: f64, tolerance_m: f64) -> bool {
+        let beyond_m = (self.excess_m - excess_m).abs() - tolerance_m;
+        beyond_m < 0.0 || beyond_m.powi(2) < GATE_DEVIATIONS.powi(2) * self.range.variance()
+    }
+}
+
+/// The largest set of comparisons that agree with one of their number.
+pub(super) fn consensus<'a>(all: &[&'a Comparison], tolerance_m: f64) -> Vec<&'a Comparison> {
+    let mut best = Vec::new();
+    for centre in all {
+        let near = all
+            .iter()
+            .filter(|other| other.agrees_with(centre.excess_m, tolerance_m));
+        let near: Vec<_> = near.copied().collect();
+        if near.len() > best.len() {
+            best = near;
+        }
+        if 10 * best.len() >= 9 * all.len() {
+            break;
+        }
+    }
+    best
+}
+
+/// Judges a position by stations whose clocks are beyond doubt. One dissenter proves nothing.
+pub(super) fn judge(witnesses: &[&Comparison], claim: &Claim) -> Verdict {
+    let (count, agreeing) = (
+        witnesses.len(),
+        consensus(witnesses, claim.tolerance_m).len(),
+    );
+    if count < MIN_WITNESSES {
+        Verdict::Unclear
+    } else if 4 * agreeing >= 3 * count {
+        Verdict::Fits
+    } else if agreeing + 2 <= count {
+        Verdict::Misfits
+    } else {
+        Verdict::Unclear
+    }
+}
+
+/// Measures the clocks and the noise, and gives the comparisons that did so for the clocks.
+pub(super) fn measure<'a>(
+    all: &[&'a Comparison],
+    claim: &Claim,
+    clocks: &mut Clocks,
+    antennas: &mut [Antenna],
+) -> Vec<&'a Comparison> {
+    let direct = consensus(all, ECHO_M);
+    let fits = Nuisance::fit(&direct, claim, Range::variance).zip(Nuisance::fit(
+        &direct,
+        claim,
+        |range| range.noise_variance,
+    ));
+    let Some((with_clock_errors, for_clocks)) = fits else {
+        return Vec::new();
+    };
+    for comparison in all {
+        let Range { station, .. } = comparison.range;
+        let variance = comparison.range.variance();
+        let is_direct = direct.iter().any(|other| other.range.station == station);
+        let absorbed = with_clock_errors.variance_along(comparison) / variance;
+        antennas[station].learn_noise(&Residual {
+            station,
+            metres: with_clock_errors.residual_m(comparison),
+            variance,
+            redundancy: if is_direct { 1.0 - absorbed } else { 1.0 },
+        });
+    }
+    if 2 * direct.len() <= all.len() {
+        return Vec::new();
+    }
+    let (information, evidence) = clocks.normal_equations();
+    for a in &direct {
+        let (station, weight) = (a.range.station, 1.0 / a.range.noise_variance);
+        let shared = for_clocks.covariance * a.slope * weight;
+        evidence[station] -= weight * for_clocks.residual_m(a);
+        information[(station, station)] += weight;
+        for b in &direct {
+            information[(b.range.station, station)] -=
+                shared.dot(&b.slope) / b.range.noise_variance;
+        }
+    }
+    direct
+}
+
+/// What a transmission leaves unknown besides the clocks: its position's error, and its time.
+struct Nuisance {
+    value: Vector4<f64>,
+    covariance: Matrix4<f64>,
+}
+
+impl Nuisance {
+    fn fit(used: &[&Comparison], claim: &Claim, variance: fn(&Range) -> f64) -> Option<Self> {
+        let up: Vector3<f64> = claim.point.normalize();
+        let vertical = up * up.transpose();
+        let prior = (Matrix3::identity() - vertical) / HORIZONTAL_ERROR_M.powi(2)
+            + vertical / VERTICAL_ERROR_M.powi(2);
+        let (mut normal, mut evidence) = (prior.fixed_resize::<4, 4>(0.0), Vector4::zeros());
+        let rough_m = used.first()?.excess_m;
+        for comparison in used {
+            let weighted = comparison.slope / variance(&comparison.range);
+            normal += weighted * comparison.slope.transpose();
+            evidence += weighted * (comparison.excess_m - rough_m);
+        }
+        let covariance = normal.cholesky()?.inverse();
+        let value = covariance * evidence + Vector4::w() * rough_m;
+        Some(Self { value, covariance })
+    }
+
+    fn residual_m(&self, comparison: &Comparison) -> f64 {
+        comparison.excess_m - comparison.slope.dot(&self.value)
+    }
+
+    fn variance_along(&self, comparison: &Comparison) -> f64 {
+        comparison.slope.dot(&(self.covariance * comparison.slope))
+    }
+}

@@ -1,0 +1,200 @@
+//! One station's Beast timestamps, made into a time that runs on across restarts and midnight.
+
+use std::collections::VecDeque;
+
+use super::station::ClockKind;
+use crate::modes::Frame;
+use crate::time::Timestamp;
+
+const SECOND: i64 = 1_000_000_000;
+const HOUR: i64 = 3600 * SECOND;
+const DAY: i64 = 24 * HOUR;
+/// From the start of the preamble to the end of data bit 56, and of bit 112.
+const SHORT_FRAME: i64 = 64_000;
+const LONG_FRAME: i64 = 120_000;
+/// Overlapping frames may be listed out of order by this much.
+const MAX_DISORDER: i64 = 10_000_000;
+/// A longer step waits for the next stamp to confirm it, as one damaged stamp looks the same.
+const MAX_PLAIN_STEP: i64 = SECOND;
+/// A live clock that gains more than this on the wall clock has jumped. Delays vary by less.
+const MAX_GAIN: i64 = 5 * SECOND;
+/// A longer silence in a file is taken for a restart of the clock.
+const MAX_GAP: i64 = HOUR;
+/// Stamps that mark a multilateration result, and a receiver with no clock.
+const NOT_TIMES: [u64; 2] = [0xFF00_4D4C_4154, 0];
+
+/// A frame on its station's own time.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stamped {
+    pub(super) frame: Frame,
+    /// The start of the preamble.
+    pub(super) local: Timestamp,
+    /// The wall time at which it was read.
+    pub(super) received: Timestamp,
+    /// The clock broke off before this frame, so what was known of it is void.
+    pub(super) restarted: bool,
+}
+
+/// A frame with its stamp in nanoseconds, from wherever the station's clock starts.
+#[derive(Clone, Copy)]
+struct Reading {
+    frame: Frame,
+    nanos: i64,
+    received: Timestamp,
+}
+
+pub(super) struct Stamps {
+    kind: ClockKind,
+    live: bool,
+    last: Option<(Reading, Timestamp)>,
+    unconfirmed: Option<Reading>,
+    /// Frames dropped because their stamp was missing or made no sense.
+    pub(super) bad: u64,
+}
+
+/// The instant at which a set of files starts.
+pub(super) struct Start {
+    pub(super) time: Timestamp,
+    /// A GPS stamp has set the time of day.
+    from_gps: bool,
+}
+
+impl Start {
+    pub(super) fn new(time: Timestamp) -> Self {
+        let from_gps = false;
+        Self { time, from_gps }
+    }
+
+    /// Dates a file's first GPS stamp: on the day of the start, unless it is just across midnight.
+    fn date(&mut self, nanos_of_day: i64) -> Timestamp {
+        let same_day = nanos_of_day - self.time.nanos_of_day();
+        let nearest = within_half_a_day(same_day);
+        let near = self.from_gps || nearest.abs() < HOUR;
+        let time = later(self.time, if near { nearest } else { same_day });
+        if !std::mem::replace(&mut self.from_gps, true) || time < self.time {
+            self.time = time;
+        }
+        time
+    }
+}
+
+impl Stamps {
+    pub(super) fn new(kind: ClockKind, live: bool) -> Self {
+        Self {
+            kind,
+            live,
+            last: None,
+            unconfirmed: None,
+            bad: 0,
+        }
+    }
+
+    /// Adds the frame to `queue`, now or once the next stamp confirms its own.
+    pub(super) fn push(
+        &mut self,
+        (frame, stamp): (Frame, u64),
+        received: Timestamp,
+        start: &mut Start,
+        queue: &mut VecDeque<Stamped>,
+    ) {
+        let Some(nanos) = self.preamble_nanos(frame, stamp) else {
+            self.bad += 1;
+            return;
+        };
+        let reading = Reading {
+            frame,
+            nanos,
+            received,
+        };
+        if let Some(held) = self.unconfirmed.take() {
+            if (-MAX_DISORDER..MAX_GAP).contains(&self.step(held, reading))
+                && !self.follows_last(reading)
+            {
+                queue.push_back(self.accept(held, start));
+            } else {
+                self.bad += 1;
+            }
+        }
+        if self.follows_last(reading) || (self.live && self.last.is_none()) {
+            queue.push_back(self.accept(reading, start));
+        } else {
+            self.unconfirmed = Some(reading);
+        }
+    }
+
+    /// The frame that was waiting for another, at the end of the input.
+    pub(super) fn finish(&mut self, start: &mut Start) -> Option<Stamped> {
+        let held = self.unconfirmed.take()?;
+        Some(self.accept(held, start))
+    }
+
+    fn preamble_nanos(&self, frame: Frame, stamp: u64) -> Option<i64> {
+        if NOT_TIMES.contains(&stamp) {
+            return None;
+        }
+        let stamp = (stamp & 0xFFFF_FFFF_FFFF) as i64;
+        match self.kind {
+            ClockKind::FreeRunning => Some(stamp * 1000 / 12 - SHORT_FRAME),
+            ClockKind::Gps => {
+                let (seconds, nanos) = (stamp >> 30, stamp & ((1 << 30) - 1));
+                let length = [SHORT_FRAME, LONG_FRAME][usize::from(frame.is_long())];
+                (seconds * SECOND <= DAY && nanos < SECOND)
+                    .then_some(seconds * SECOND + nanos - length)
+            }
+        }
+    }
+
+    fn step(&self, from: Reading, to: Reading) -> i64 {
+        match self.kind {
+            ClockKind::FreeRunning => to.nanos - from.nanos,
+            ClockKind::Gps => within_half_a_day(to.nanos - from.nanos),
+        }
+    }
+
+    /// The wall time between two readings, which means nothing for a file.
+    fn elapsed(&self, from: Reading, to: Reading) -> i64 {
+        let nanos = to.received.unix_nanos() - from.received.unix_nanos();
+        if self.live { nanos } else { 0 }
+    }
+
+    fn follows_last(&self, reading: Reading) -> bool {
+        self.last.is_some_and(|(last, _)| {
+            let longest = MAX_PLAIN_STEP + self.elapsed(last, reading);
+            (-MAX_DISORDER..longest).contains(&self.step(last, reading))
+        })
+    }
+
+    fn accept(&mut self, reading: Reading, start: &mut Start) -> Stamped {
+        let (local, restarted) = match (self.last, self.kind) {
+            (_, ClockKind::Gps) if self.live && !self.follows_last(reading) => {
+                let ahead = within_half_a_day(reading.nanos - reading.received.nanos_of_day());
+                (later(reading.received, ahead), false)
+            }
+            (None, ClockKind::Gps) => (start.date(reading.nanos), false),
+            (None, ClockKind::FreeRunning) if self.live => (reading.received, false),
+            (None, ClockKind::FreeRunning) => (start.time, false),
+            (Some((last, local)), kind) => {
+                let (step, elapsed) = (self.step(last, reading), self.elapsed(last, reading));
+                let longest = elapsed + if self.live { MAX_GAIN } else { MAX_GAP };
+                let runs_on = kind == ClockKind::Gps || (-MAX_DISORDER..longest).contains(&step);
+                (later(local, if runs_on { step } else { elapsed }), !runs_on)
+            }
+        };
+        self.last = Some((reading, local));
+        Stamped {
+            frame: reading.frame,
+            local,
+            received: reading.received,
+            restarted,
+        }
+    }
+}
+
+fn within_half_a_day(nanos: i64) -> i64 {
+    (nanos + DAY / 2).rem_euclid(DAY) - DAY / 2
+}
+
+/// The instant `nanos` after `time`.
+pub(super) fn later(time: Timestamp, nanos: i64) -> Timestamp {
+    Timestamp::from_unix_nanos(time.unix_nanos().saturating_add(nanos))
+}
