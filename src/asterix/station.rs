@@ -2,50 +2,37 @@
 
 use std::time::Duration;
 
+use super::value::group;
+use super::{Edition, Record};
 use crate::geo::Site;
 
-/// An edition of CAT020. Edition 1.10 adds the address type, CF, to I020/020.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cat020Edition {
-    /// Edition 1.9, of 2015.
-    V1_9,
-    /// Edition 1.10, of 2021.
-    #[default]
-    V1_10,
-}
+/// A station has one service. I021/015 and I023/015 give it this number.
+pub(super) const SERVICE_ID: u8 = 1;
 
 /// The ground station that signs the reports.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Station {
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Station {
     /// The system area code.
-    pub sac: u8,
+    pub(crate) sac: u8,
     /// The system identification code.
-    pub sic: u8,
-    /// The edition of its CAT020 reports.
-    pub cat020_edition: Cat020Edition,
+    pub(crate) sic: u8,
     /// Marks every target as simulated.
-    pub simulated: bool,
+    pub(crate) simulated: bool,
     /// The power at the antenna that reads 0 dBFS. Without it, no amplitude is reported.
-    pub full_scale_dbm: Option<f32>,
+    pub(crate) full_scale_dbm: Option<f32>,
     /// `None` for a report at each new position.
     pub(crate) report_period: Option<Duration>,
     /// The origin of Cartesian positions.
     pub(crate) site: Option<Site>,
+    /// The limit of the range check, if there is one.
+    pub(crate) max_range_m: Option<f64>,
 }
 
 impl Station {
-    /// A station with these codes that reports real traffic.
-    pub fn new(sac: u8, sic: u8) -> Self {
-        Self {
-            sac,
-            sic,
-            cat020_edition: Cat020Edition::default(),
-            simulated: false,
-            full_scale_dbm: None,
-            report_period: None,
-            site: None,
-        }
+    /// A record that has its data source and nothing else.
+    pub(super) fn record(&self, edition: Edition) -> Record {
+        let mut record = Record::new(edition);
+        record.put("I010", group! { sac: self.sac, sic: self.sic });
+        record
     }
 }

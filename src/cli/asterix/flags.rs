@@ -3,8 +3,7 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use crate::asterix::Cat020Edition;
-use crate::geo::Site;
+use crate::asterix::{Edition, Station};
 use crate::output::asterix::{ServiceMessages, Settings};
 
 /// What I021/016 can state, in steps of half a second.
@@ -26,7 +25,7 @@ pub(crate) struct Flags {
 
     /// The edition of CAT020 to write
     #[arg(long, value_name = "1.9|1.10", default_value = "1.10", value_parser = parse_edition)]
-    cat020_edition: Cat020Edition,
+    cat020_edition: Edition,
 
     /// Report each aircraft once in this period (0.5 to 127.5), not at each new position
     #[arg(long, value_name = "SECONDS", value_parser = parse_period)]
@@ -42,25 +41,25 @@ pub(crate) struct Flags {
 }
 
 impl Flags {
-    /// The settings of a station at `site`, whose traffic is `simulated` or real.
-    pub(crate) fn settings(&self, site: Option<Site>, simulated: bool) -> Settings {
-        let mut station = crate::asterix::Station::new(self.sac, self.sic);
-        station.cat020_edition = self.cat020_edition;
-        station.report_period = self.report_period;
-        station.full_scale_dbm = self.full_scale_dbm;
-        station.simulated = simulated;
-        station.site = site;
+    pub(crate) fn settings(&self) -> Settings {
         Settings {
-            station,
+            station: Station {
+                sac: self.sac,
+                sic: self.sic,
+                report_period: self.report_period,
+                full_scale_dbm: self.full_scale_dbm,
+                ..Station::default()
+            },
+            cat020_edition: self.cat020_edition,
             service_messages: self.service_messages,
         }
     }
 }
 
-pub(super) fn parse_edition(text: &str) -> Result<Cat020Edition, &'static str> {
+pub(super) fn parse_edition(text: &str) -> Result<Edition, &'static str> {
     match text {
-        "1.9" => Ok(Cat020Edition::V1_9),
-        "1.10" => Ok(Cat020Edition::V1_10),
+        "1.9" => Ok(Edition::Cat020V1_9),
+        "1.10" => Ok(Edition::Cat020V1_10),
         _ => Err("the editions are 1.9 and 1.10"),
     }
 }

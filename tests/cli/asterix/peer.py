@@ -1,0 +1,102 @@
+"""ASTERIX as libasterix reads it: plain values, under libasterix's names and in its units."""
+
+from asterix import base, generated
+
+EDITIONS = {
+    "19/1.3": generated.Cat_019_1_3,
+    "20/1.9": generated.Cat_020_1_9,
+    "20/1.10": generated.Cat_020_1_10,
+    "21/2.4": generated.Cat_021_2_4,
+    "23/1.3": generated.Cat_023_1_3,
+}
+EXPANSION = generated.Ref_021_1_4.cv_expansion
+
+
+class Quantity(float):
+    """A number that knows its unit, its step and its bits."""
+
+    def __new__(cls, content):
+        self = super().__new__(cls, content._as_quantity())
+        self.unit, self.step, self.raw = (
+            content.cv_unit,
+            content.cv_lsb,
+            content.as_uint(),
+        )
+        return self
+
+
+def checked(result):
+    """libasterix returns its errors."""
+    if isinstance(result, ValueError):
+        raise result
+    return result
+
+
+def blocks(data):
+    """The data blocks of a stream. libasterix's own splitter recurses once for each."""
+    start = 0
+    while start < len(data):
+        end = start + int.from_bytes(data[start + 1 : start + 3], "big")
+        block, rest = checked(
+            base.RawDatablock.parse_single(base.Bits.from_bytes(data[start:end]))
+        )
+        assert len(rest) == 0
+        yield block
+        start = end
+
+
+def edition_of(category, cat020):
+    return {19: "19/1.3", 20: f"20/{cat020}", 21: "21/2.4", 23: "23/1.3"}[category]
+
+
+def records(data, cat020="1.10"):
+    """Each record, as its category and its items."""
+    for block in blocks(data):
+        category = block.get_category()
+        edition = EDITIONS[edition_of(category, cat020)]
+        for record in checked(edition.cv_uap.parse(block.get_raw_records())):
+            items = subitems(record.items_regular)
+            if category == 21 and "RE" in items:
+                expansion, rest = checked(
+                    EXPANSION.parse(base.Bits.from_bytes(items["RE"]))
+                )
+                assert len(rest) == 0
+                items["RE"] = subitems(expansion.arg)
+            yield category, items
+
+
+def subitems(items):
+    return {name: value(item.arg.arg) for name, item in items.items()}
+
+
+def value(variation):
+    if isinstance(variation, base.Element):
+        return element(variation, None)
+    if isinstance(variation, base.Group):
+        return fields(variation.arg)
+    if isinstance(variation, base.Extended):
+        return fields(item for part in variation.arg for item in part)
+    if isinstance(variation, base.Repetitive):
+        return [value(each) for each in variation.arg]
+    if isinstance(variation, base.Compound):
+        return subitems(variation.arg)
+    return variation.get_bytes()
+
+
+def fields(items):
+    found = {}
+    for item in items:
+        if isinstance(item, base.Item):
+            found[item.arg.cv_name] = element(item.arg.arg.arg, found.get("IM"))
+    return found
+
+
+def element(variation, selector):
+    rule = variation._get_rule()
+    dependent = isinstance(rule, base.RuleContentDependent)
+    content = rule._get_content([selector]) if dependent else rule._get_content()
+    if isinstance(content, base.ContentQuantity):
+        return Quantity(content)
+    if isinstance(content, base.ContentString):
+        return content.as_string().rstrip()
+    return content.as_uint()
