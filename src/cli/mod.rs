@@ -4,6 +4,7 @@ mod asterix;
 mod bench;
 mod completions;
 mod decode;
+mod dump1090;
 mod exit;
 mod logger;
 mod mlat;
@@ -73,7 +74,7 @@ enum Command {
 
 /// Runs the command line. This is the binary's entry point, and no part of the library's promise.
 pub fn main() -> ExitCode {
-    let command_line = parse().unwrap_or_else(|error| error.exit());
+    let command_line = parse().unwrap_or_else(|error| dump1090::explain(error).exit());
     command_line.verbosity.start_logging();
     exit::status(stop::catch_signals().and_then(|()| run(&command_line)))
 }

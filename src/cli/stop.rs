@@ -19,7 +19,7 @@ pub(super) fn flag() -> Arc<AtomicBool> {
     Arc::clone(&REQUESTED)
 }
 
-/// Turns the signals into a request.
+/// Turns the signals into a request. A run that is stuck in a read or a write is ended for it.
 pub(super) fn catch_signals() -> anyhow::Result<()> {
     Ok(ctrlc::set_handler(|| {
         REQUESTED.store(true, Ordering::Relaxed);

@@ -18,7 +18,7 @@ pub(crate) use destination::{Destination, Endpoint, LOOPBACK, network_interface}
 pub(crate) use event::{Context, Encoder, Event, Observer, Snapshot, TICK_PERIOD};
 pub(crate) use fanout::Fanout;
 pub(crate) use format::{Format, Spec};
-pub(crate) use frames::FrameEncoder;
+pub(crate) use frames::{FrameEncoder, Framing};
 pub(crate) use health::{Health, Sampling};
 pub(crate) use records::Records;
 pub(crate) use sbs::SbsEncoder;

@@ -7,7 +7,9 @@ use crate::output::asterix::AsterixEncoder;
 // use crate::output::json::{JsonEncoder, TracksEncoder};
 // use crate::output::table::FinalTable;
 use crate::output::tar1090::JsonFolder;
-use crate::output::{Context, Destination, Encoder, Fanout, Format, FrameEncoder, SbsEncoder};
+use crate::output::{
+    Context, Destination, Encoder, Fanout, Format, FrameEncoder, Framing, SbsEncoder,
+};
 
 pub(super) fn outputs(args: &Args, context: &Context) -> anyhow::Result<Fanout> {
     let mut fanout = Fanout::default();
@@ -24,6 +26,9 @@ pub(super) fn outputs(args: &Args, context: &Context) -> anyhow::Result<Fanout> 
     // }
     if let Some(folder) = &args.write_json {
         fanout.add_observer(Box::new(JsonFolder::open(folder, context)?));
+    }
+    for route in &routes {
+        route.destination.probe()?;
     }
     for Route {
         formats,
@@ -58,9 +63,9 @@ fn encoder(
         // Format::Table => Box::new(FinalTable::new(context)),
         Format::Cat021 => Box::new(AsterixEncoder::cat021(&asterix, context, network)),
         Format::Cat020 => Box::new(AsterixEncoder::cat020(&asterix, context, network)),
-        Format::Beast => Box::new(FrameEncoder::Beast),
-        Format::Avr => Box::new(FrameEncoder::Avr),
-        Format::Raw => Box::new(FrameEncoder::Raw),
+        Format::Beast => Box::new(FrameEncoder::new(Framing::Beast, context)),
+        Format::Avr => Box::new(FrameEncoder::new(Framing::Avr, context)),
+        Format::Raw => Box::new(FrameEncoder::new(Framing::Raw, context)),
         Format::Sbs => Box::new(SbsEncoder),
         _ => return None,
     })

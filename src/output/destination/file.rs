@@ -28,13 +28,24 @@ impl FileSink {
     }
 
     pub(super) fn create(path: &Path) -> io::Result<Self> {
-        if fs::metadata(path).is_ok_and(|found| found.file_type().is_fifo()) {
+        if is_named_pipe(path) {
             return Ok(Self::NamedPipe(path.to_owned()));
         }
         // In append mode, writing goes on from the start of a file that logrotate has emptied.
         File::create(path)?;
         File::options().append(true).open(path).map(Self::Open)
     }
+}
+
+pub(super) fn probe(path: &Path) -> io::Result<()> {
+    if !is_named_pipe(path) {
+        File::options().create(true).append(true).open(path)?;
+    }
+    Ok(())
+}
+
+fn is_named_pipe(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| found.file_type().is_fifo())
 }
 
 impl Sink for FileSink {

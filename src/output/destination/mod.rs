@@ -43,6 +43,15 @@ fn advice(error: &io::Error) -> &'static str {
 }
 
 impl Destination {
+    /// Fails if this is a file that cannot be written. It empties nothing.
+    pub(crate) fn probe(&self) -> io::Result<()> {
+        match self {
+            Self::File(path) => file::probe(path),
+            _ => Ok(()),
+        }
+        .map_err(|cause| explain(&format!("write to {self}"), &cause))
+    }
+
     /// Opens it for records of `format`. Setting `stop` ends any wait for a slow reader.
     pub(super) fn open(
         &self,
