@@ -2,7 +2,7 @@
 
 use super::reply::{self, AirAir, AllCall, Reply};
 use super::squitter::{
-    self, AirbornePosition, CoarsePosition, Identification, OperationalStatus, Status,
+    self, AirbornePosition, CoarsePosition, Identification, Integrity, NicSupplements, OperationalStatus, Status,
     SurfacePosition, TargetState, Velocity,
 };
 use super::{Address, Advisory, Bits, Callsign, Cpr, Frame, Source, Squawk};
@@ -191,6 +191,25 @@ impl Message {
             Body::AirbornePosition(report) => report.cpr,
             Body::CoarsePosition(report) => Some(report.cpr),
             _ => None,
+        }
+    }
+
+    /// Of a position report, given what the sender's operational status has said.
+    pub(crate) fn integrity(&self, version: u8, mut supplements: NicSupplements) -> Option<Integrity> {
+        match self.body {
+            Body::AirbornePosition(report) => supplements.b |= report.nic_supplement_b,
+            Body::SurfacePosition(_) => {}
+            _ => return None,
+        }
+        Some(Integrity::new(self.type_code?, version, supplements))
+    }
+
+    /// The position is for a UTC instant, and not for the moment of sending.
+    pub(crate) fn is_utc_synchronised(&self) -> bool {
+        match self.body {
+            Body::SurfacePosition(report) => report.utc_synchronised,
+            Body::AirbornePosition(report) => report.utc_synchronised,
+            _ => false,
         }
     }
 

@@ -25,11 +25,12 @@ pub(crate) mod api {
 
 /// The encoders. Those that give [`Bits`] go into `squitter`, or into a reply as its register.
 pub(crate) mod encode {
+    pub(crate) use super::advisory::encode_climb as climb_advisory;
     pub(crate) use super::commb::{bds20::encode as bds20, bds40::encode as bds40};
     pub(crate) use super::commb::{bds50::encode as bds50, bds60::encode as bds60};
     pub(crate) use super::reply::{
         encode_air_air as air_air, encode_all_call as all_call, encode_altitude as altitude_reply,
-        encode_identity as identity_reply,
+        encode_coordination as coordination_reply, encode_identity as identity_reply,
     };
     pub(crate) use super::squitter::{
         airborne::encode as airborne_position, encode as squitter,

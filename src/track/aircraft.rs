@@ -40,6 +40,23 @@ pub struct Place {
     pub(crate) integrity: Integrity,
 }
 
+impl Place {
+    /// A position with no report behind it.
+    pub(crate) fn new(position: Position, receiver: Option<Position>) -> Self {
+        Self {
+            position,
+            distance_m: receiver.map(|receiver| receiver.distance_m(position)),
+            bearing_deg: receiver.map(|receiver| receiver.bearing_deg(position)),
+            surface: false,
+            validated: false,
+            method: None,
+            odd: false,
+            utc_synchronised: false,
+            integrity: Integrity::default(),
+        }
+    }
+}
+
 /// How a report became a position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum CprMethod {
@@ -47,6 +64,8 @@ pub(crate) enum CprMethod {
     Pair,
     /// Against the aircraft's last position.
     Local,
+    /// Against the receiver's position alone: the first surface report at the airport beside it.
+    Receiver,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

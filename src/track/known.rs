@@ -39,3 +39,52 @@ impl<T: Copy> Value<T> for Option<Known<T>> {
         self.filter(|known| known.age_s(now) <= max_age_s).value()
     }
 }
+
+/// The source and time of the frame that is being taken in.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Origin {
+    pub(super) source: Source,
+    pub(super) time: Timestamp,
+    /// How much more time may have passed than the clock shows.
+    pub(super) leeway_s: f64,
+}
+
+/// How long a value of the aircraft's motion outranks those of lesser sources: ten lost squitters.
+pub(super) const MOTION_OUTRANKS_S: f64 = 5.0;
+/// The same for what is sent only every 5 or 10 s.
+pub(super) const IDENTITY_OUTRANKS_S: f64 = 30.0;
+
+impl Origin {
+    pub(super) fn known<T>(self, value: T) -> Known<T> {
+        Known { value, source: self.source, time: self.time }
+    }
+
+    /// The longest that it can have been since `earlier`.
+    pub(super) fn seconds_since<T>(self, earlier: &Known<T>) -> f64 {
+        earlier.age_s(self.time) + self.leeway_s
+    }
+
+    /// Whether a better source gave the value within `window_s`.
+    pub(super) fn is_outranked<T>(self, held: &Option<Known<T>>, window_s: f64) -> bool {
+        held.as_ref()
+            .is_some_and(|held| held.source > self.source && held.age_s(self.time) <= window_s)
+    }
+
+    /// Keeps a value, if there is one and it is not outranked.
+    pub(super) fn offer<T>(self, slot: &mut Option<Known<T>>, value: impl Into<Option<T>>) {
+        self.offer_within(MOTION_OUTRANKS_S, slot, value.into());
+    }
+
+    /// As [`Self::offer`], for a value that is seldom sent.
+    pub(super) fn offer_rare<T>(self, slot: &mut Option<Known<T>>, value: impl Into<Option<T>>) {
+        self.offer_within(IDENTITY_OUTRANKS_S, slot, value.into());
+    }
+
+    fn offer_within<T>(self, window_s: f64, slot: &mut Option<Known<T>>, value: Option<T>) {
+        if let Some(value) = value
+            && !self.is_outranked(slot, window_s)
+        {
+            *slot = Some(self.known(value));
+        }
+    }
+}

@@ -1,8 +1,17 @@
 //! Messages to aircraft.
 
 mod aircraft;
+mod checks;
 mod known;
+mod locator;
+mod range;
+mod registers;
+mod stats;
+#[cfg(test)]
+mod tests;
 mod tracker;
+mod values;
+mod weather;
 
 /// What the library exports.
 pub(crate) mod api {
@@ -14,4 +23,7 @@ pub(crate) mod api {
 pub(crate) use aircraft::{CprMethod, Wind};
 pub(crate) use api::*;
 pub(crate) use known::Value;
-pub(crate) use tracker::{DEFAULT_MAX_RANGE_M, MAX_AIRCRAFT, PositionFault, TrackStats};
+pub(crate) use locator::PositionFault;
+pub(crate) use range::DEFAULT_MAX_RANGE_M;
+pub(crate) use stats::TrackStats;
+pub(crate) use tracker::MAX_AIRCRAFT;

@@ -4,16 +4,18 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::{Aircraft, Place};
+use super::range::RangeWatch;
+use super::values::Track;
+use super::{Aircraft, Place, PositionFault, TrackStats};
 use crate::geo::Position;
 use crate::modes::commb::Inference;
-use crate::modes::{Address, DecodeError, GroundVelocity, Integrity, Message, Reception};
+use crate::modes::{Address, Body, DecodeError, GroundVelocity, Integrity, Message, Reception, Source};
 use crate::time::Timestamp;
 
 /// The most aircraft in the table: over twice as many as fly at once in the whole world.
 pub(crate) const MAX_AIRCRAFT: usize = 50_000;
-/// The radio horizon from a mountain to 45,000 ft.
-pub(crate) const DEFAULT_MAX_RANGE_M: f64 = 700e3;
+/// A full table is searched for addresses heard only once at most once in this many refusals.
+const REFUSALS_PER_PURGE: u64 = 1_000;
 
 /// The settings of a [`Tracker`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,107 +60,107 @@ pub struct Update<'a> {
     pub(crate) implausible: bool,
 }
 
-/// A check that a position failed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PositionFault {
-    /// It is too far from the receiver.
-    Range,
-    /// It is too far from the last position.
-    Jump,
-}
-
-/// What the tracker has refused since the start.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct TrackStats {
-    /// Frames whose CRC failed.
-    pub(crate) damaged: u64,
-    /// Frames of a format that tells of no aircraft.
-    pub(crate) unsupported: u64,
-    /// Replies and corrected frames from an address that is not in the table.
-    pub(crate) unknown_address: u64,
-    /// Frames of new aircraft while the table was full.
-    pub(crate) table_full: u64,
-    /// Positions too far from the receiver.
-    pub(crate) out_of_range: u64,
-    /// Positions too far from the last one.
-    pub(crate) position_jumps: u64,
-    /// Frames with an altitude, velocity or identity that the track refused.
-    pub(crate) implausible: u64,
-}
-
-impl TrackStats {
-    /// Each count, with words that can follow it.
-    pub(crate) fn by_reason(&self) -> [(&'static str, u64); 7] {
-        [
-            ("damaged", self.damaged),
-            ("unsupported format", self.unsupported),
-            ("unknown address", self.unknown_address),
-            ("table full", self.table_full),
-            ("position out of range", self.out_of_range),
-            ("position jump", self.position_jumps),
-            ("implausible value", self.implausible),
-        ]
-    }
-}
-
-/// Turns frames into aircraft.
+/// Turns frames into aircraft. It holds at most 50,000 of them.
 #[derive(Debug, Default)]
 pub struct Tracker {
     config: TrackerConfig,
-    tracks: FxHashMap<Address, Box<Aircraft>>,
+    tracks: FxHashMap<Address, Box<Track>>,
     stats: TrackStats,
+    range_watch: RangeWatch,
 }
 
 impl Tracker {
     /// An empty table.
     pub fn new(config: TrackerConfig) -> Self {
-        Self {
-            config,
-            ..Self::default()
-        }
+        Self { config, ..Self::default() }
     }
 
     /// Takes in a frame. None if it is damaged, or could be: a reply counts only from an
     /// aircraft that has announced its address.
     pub fn update(&mut self, reception: &Reception) -> Option<Update<'_>> {
-        let message = Message::decode(&reception.frame)
-            .map_err(|error| match error {
-                DecodeError::Parity => self.stats.damaged += 1,
-                DecodeError::Format(_) => self.stats.unsupported += 1,
-            })
-            .ok()?;
-        let new = || Box::new(Aircraft::new(message.address, reception.time));
-        let aircraft = self.tracks.entry(message.address).or_insert_with(new);
-        aircraft.frames += 1;
-        aircraft.last_seen = reception.time;
+        let message = self.admit(reception)?;
+        let track = self.tracks.get_mut(&message.address)?;
+        let effects = track.take_frame(&message, reception, &self.config);
+
+        self.stats.implausible += u64::from(effects.implausible);
+        match effects.refused_position {
+            Some((position, PositionFault::Range)) => {
+                self.stats.out_of_range += 1;
+                self.range_watch.fail(position);
+            }
+            Some((_, PositionFault::Jump)) => self.stats.position_jumps += 1,
+            None if effects.place.is_some() => self.range_watch.pass(),
+            None => {}
+        }
         Some(Update {
             message,
-            aircraft,
-            place: None,
-            position_fault: None,
-            integrity: None,
-            comm_b: None,
-            implausible: false,
+            aircraft: &track.aircraft,
+            place: effects.place,
+            position_fault: effects.refused_position.map(|(_, fault)| fault),
+            integrity: effects.integrity,
+            comm_b: effects.comm_b,
+            implausible: effects.implausible,
         })
     }
 
-    /// Takes in a position by multilateration, which confirms the aircraft. It yields to a fresh
-    /// ADS-B position unless that is suspect. None if the table is full.
+    /// The whole policy on frames. The sender of a message that passes is in the table.
+    fn admit(&mut self, reception: &Reception) -> Option<Message> {
+        let mut message = match Message::decode(&reception.frame) {
+            Err(DecodeError::Parity) => return refuse(&mut self.stats.damaged),
+            Err(DecodeError::Format(_)) | Ok(Message { body: Body::Management, .. }) => {
+                return refuse(&mut self.stats.unsupported);
+            }
+            Ok(message) => message,
+        };
+        if reception.is_mlat_result() {
+            message.source = Source::Mlat;
+        }
+        if !self.tracks.contains_key(&message.address) {
+            let is_intact = reception.signal.corrected_bits.unwrap_or(0) == 0;
+            if !(reception.address_known || message.is_verified() && is_intact) {
+                return refuse(&mut self.stats.unknown_address);
+            }
+            self.insert(message.address, reception.time)?;
+        }
+        Some(message)
+    }
+
+    fn insert(&mut self, address: Address, now: Timestamp) -> Option<()> {
+        if self.tracks.len() >= MAX_AIRCRAFT && self.stats.table_full.is_multiple_of(REFUSALS_PER_PURGE) {
+            self.tracks.retain(|_, track| track.aircraft.is_confirmed());
+            // Counting this frame spaces the searches out, even when each frees only one place.
+            self.stats.table_full += 1;
+        }
+        if self.tracks.len() >= MAX_AIRCRAFT {
+            return refuse(&mut self.stats.table_full);
+        }
+        self.tracks.insert(address, Box::new(Track::new(address, now)));
+        Some(())
+    }
+
+    /// Takes in a position by multilateration, which confirms the aircraft. The aircraft keeps a
+    /// fresh position of its own, even a suspect one. None if the table is full.
     pub(crate) fn update_with_fix(
         &mut self,
         address: Address,
-        _time: Timestamp,
-        _position: Position,
-        _altitude_ft: Option<i32>,
-        _velocity: Option<GroundVelocity>,
+        time: Timestamp,
+        position: Position,
+        altitude_ft: Option<i32>,
+        velocity: Option<GroundVelocity>,
     ) -> Option<&Aircraft> {
-        self.get(address)
+        if !self.tracks.contains_key(&address) {
+            self.insert(address, time)?;
+        }
+        let track = self.tracks.get_mut(&address)?;
+        let place = Place::new(position, self.config.receiver);
+        track.take_fix(time, place, altitude_ft, velocity);
+        Some(&track.aircraft)
     }
 
     /// Records whether multilateration contradicts an aircraft's own position.
     pub(crate) fn set_position_suspect(&mut self, address: Address, suspect: bool) {
-        if let Some(aircraft) = self.tracks.get_mut(&address) {
-            aircraft.position_suspect = suspect;
+        if let Some(track) = self.tracks.get_mut(&address) {
+            track.aircraft.position_suspect = suspect;
         }
     }
 
@@ -166,10 +168,10 @@ impl Tracker {
     /// `expired`. Call it every second or so.
     pub fn expire(&mut self, now: Timestamp, mut expired: impl FnMut(&Aircraft)) {
         let limit_s = self.config.expire.as_secs_f64();
-        self.tracks.retain(|_, aircraft| {
-            let stays = now.seconds_since(aircraft.last_seen).abs() <= limit_s;
-            if !stays && aircraft.is_confirmed() {
-                expired(aircraft);
+        self.tracks.retain(|_, track| {
+            let stays = now.seconds_since(track.aircraft.last_seen).abs() <= limit_s;
+            if !stays && track.aircraft.is_confirmed() {
+                expired(&track.aircraft);
             }
             stays
         });
@@ -177,21 +179,26 @@ impl Tracker {
 
     /// The confirmed aircraft, in no particular order.
     pub fn aircraft(&self) -> impl Iterator<Item = &Aircraft> {
-        let all = self.tracks.values().map(|aircraft| &**aircraft);
+        let all = self.tracks.values().map(|track| &track.aircraft);
         all.filter(|aircraft| aircraft.is_confirmed())
     }
 
     /// The confirmed aircraft of this address.
     pub fn get(&self, address: Address) -> Option<&Aircraft> {
-        Some(&**self.tracks.get(&address)?).filter(|aircraft| aircraft.is_confirmed())
+        Some(&self.tracks.get(&address)?.aircraft).filter(|aircraft| aircraft.is_confirmed())
     }
 
     pub(crate) fn stats(&self) -> &TrackStats {
         &self.stats
     }
 
-    /// Gives advice, once in a run, when most aircraft fail the range check.
+    /// Gives advice, once in a run, when most positions fail the range check.
     pub(crate) fn take_range_warning(&mut self) -> Option<String> {
-        None
+        self.range_watch.take_warning(&self.config)
     }
+}
+
+fn refuse<T>(counter: &mut u64) -> Option<T> {
+    *counter += 1;
+    None
 }

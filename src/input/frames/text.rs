@@ -1,0 +1,86 @@
+//! Text to lines, whatever its encoding and line ends.
+
+use super::line::{self, Header, Line};
+use super::{Entry, plural};
+
+/// Many times the longest JSON line that a decoder writes for one frame.
+pub(super) const MAX_LINE_BYTES: usize = 16 << 10;
+
+#[derive(Debug, Default)]
+pub(super) struct Parser {
+    /// All that matters in a log is ASCII, so this holds nothing else.
+    line: String,
+    is_too_long: bool,
+    after_carriage_return: bool,
+    lines_before: u64,
+    header: Option<Header>,
+    unreadable: u64,
+    first_unreadable: u64,
+    too_long: u64,
+}
+
+impl Parser {
+    pub(super) fn push(&mut self, bytes: &[u8], entries: &mut Vec<Entry>) {
+        // Without its zero bytes, UTF-16 of either order is ASCII.
+        for &byte in bytes.iter().filter(|&&byte| byte != 0) {
+            let ends_crlf = self.after_carriage_return && byte == b'\n';
+            self.after_carriage_return = byte == b'\r';
+            match byte {
+                b'\n' if ends_crlf => {}
+                b'\n' | b'\r' => {
+                    self.finish(entries);
+                    self.lines_before += 1;
+                }
+                _ if self.line.len() >= MAX_LINE_BYTES => self.is_too_long = true,
+                b'*' | b'@' | b'<' if self.ends_with_avr() => {
+                    self.finish(entries);
+                    self.line.push(byte.into());
+                }
+                b'\t' | b' '..=b'~' => self.line.push(byte.into()),
+                // Byte-order marks go this way too.
+                _ => self.line.push(' '),
+            }
+        }
+    }
+
+    /// AVR may come with no line breaks.
+    fn ends_with_avr(&self) -> bool {
+        let line = self.line.trim_ascii();
+        line.starts_with(['*', '@', '<']) && line.ends_with(';')
+    }
+
+    pub(super) fn finish(&mut self, entries: &mut Vec<Entry>) {
+        let outcome = match std::mem::take(&mut self.is_too_long) {
+            true => {
+                self.too_long += 1;
+                Line::Unreadable
+            }
+            false => line::read(self.line.trim_ascii(), self.header, entries),
+        };
+        match outcome {
+            Line::Read => {}
+            Line::Header(header) => self.header = Some(header),
+            Line::Unreadable => {
+                if self.unreadable == 0 {
+                    self.first_unreadable = self.lines_before + 1;
+                }
+                self.unreadable += 1;
+            }
+        }
+        self.line.clear();
+    }
+
+    pub(super) fn problems(&self) -> Option<String> {
+        let too_long = match self.too_long {
+            0 => String::new(),
+            count => format!("; {count} over the limit of {MAX_LINE_BYTES} bytes"),
+        };
+        (self.unreadable > 0).then(|| {
+            format!(
+                "skipped {} with no readable frame, starting at line {}{too_long}",
+                plural(self.unreadable, "line"),
+                self.first_unreadable
+            )
+        })
+    }
+}

@@ -1,0 +1,193 @@
+//! One aircraft's CPR reports to positions that can be trusted.
+//!
+//! A track starts from a pair of reports. Each later report is decoded with a partner again where
+//! one is at hand, since a wrong track would go on looking right to local decoding.
+
+use super::checks::{Rival, TAKEOVER_RUN, can_move};
+use super::known::Origin;
+use super::{CprMethod, Known, TrackerConfig};
+use crate::geo::Position;
+use crate::modes::Cpr;
+
+/// How far apart in time the reports of a pair may be (Doc 9871, A.2.6.7 and A.2.6.8).
+const AIRBORNE_PAIR_S: f64 = 10.0;
+const SURFACE_PAIR_S: f64 = 25.0;
+const SLOW_SURFACE_PAIR_S: f64 = 50.0;
+const SLOW_KT: f64 = 25.0;
+/// In this time the fastest aircraft stays within half a surface zone.
+const TRACK_LOST_S: f64 = 120.0;
+/// A lone surface report that falls this near the receiver is from the airport beside it. Its
+/// other readings are over 150 km away, far beyond the horizon of an aircraft on the ground.
+const HOME_AIRPORT_M: f64 = 8e3;
+/// A validated track gives way only to this long a run of pairs.
+const VALIDATED_TAKEOVER_RUN: u8 = 2 * TAKEOVER_RUN;
+
+/// A check that a position failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PositionFault {
+    /// It is too far from the receiver.
+    Range,
+    /// It is too far from the last position.
+    Jump,
+}
+
+pub(super) enum Outcome {
+    /// There is nothing to decode the report with yet.
+    Waiting,
+    Placed { position: Position, method: CprMethod, validated: bool },
+    Refused(Position, PositionFault),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Report {
+    cpr: Cpr,
+    /// Its place in the aircraft's reports, since times may be equal.
+    serial: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Point {
+    position: Position,
+    surface: bool,
+}
+
+/// What a track rests on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Footing {
+    #[default]
+    LoneReport,
+    /// The pair that ended with the report of this serial number.
+    OnePair(u64),
+    Validated,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Locator {
+    /// The latest even and odd reports.
+    reports: [Option<Known<Report>>; 2],
+    serial: u64,
+    last: Option<Known<Point>>,
+    footing: Footing,
+    rival: Rival<Point>,
+    /// The older report of the rival's last pair. One bad report spoils every pair that it is in.
+    rival_partner: u64,
+}
+
+impl Locator {
+    /// The latest report.
+    pub(super) fn heard(&self) -> Option<Known<()>> {
+        let latest = self.reports.iter().flatten().max_by_key(|report| report.value.serial)?;
+        Some(Known { value: (), source: latest.source, time: latest.time })
+    }
+
+    pub(super) fn locate(
+        &mut self,
+        cpr: Cpr,
+        ground_speed_kt: Option<f64>,
+        origin: Origin,
+        config: &TrackerConfig,
+    ) -> Outcome {
+        self.serial += 1;
+        let serial = self.serial;
+        self.reports[usize::from(cpr.odd)] = Some(origin.known(Report { cpr, serial }));
+        let track = self.last.filter(|last| last.age_s(origin.time) <= TRACK_LOST_S);
+        if track.is_none() {
+            self.footing = Footing::LoneReport;
+        }
+        let point = |position| Point { position, surface: cpr.surface };
+        let followed = self.footing == Footing::Validated;
+        let fault = |position| {
+            let is_near = |last: Known<_>| reaches(last.value, point(position), origin.seconds_since(&last));
+            let continues = track.is_none_or(is_near);
+            match config.is_in_range(position, followed && continues) {
+                false => Some(PositionFault::Range),
+                true => (!continues).then_some(PositionFault::Jump),
+            }
+        };
+
+        let mut refusal = None;
+        if let Some((position, partner)) = self.pair(cpr, ground_speed_kt, origin, config) {
+            match fault(position) {
+                None => return self.take_pair(point(position), partner, origin),
+                Some(PositionFault::Jump) if self.is_overruled(point(position), partner, origin) => {
+                    self.footing = Footing::LoneReport;
+                    return self.take_pair(point(position), partner, origin);
+                }
+                Some(fault) => refusal = Some(Outcome::Refused(position, fault)),
+            }
+            if self.footing == Footing::LoneReport {
+                self.last = None;
+                return refusal.unwrap_or(Outcome::Waiting);
+            }
+        }
+
+        let lone = match track {
+            Some(last) => cpr.decode_near(last.value.position).zip(Some(CprMethod::Local)),
+            None => at_home_airport(cpr, config).zip(Some(CprMethod::Receiver)),
+        };
+        match lone.map(|(position, method)| (position, method, fault(position))) {
+            Some((position, method, None)) => self.take(point(position), method, origin),
+            Some((position, _, Some(fault))) => refusal.unwrap_or(Outcome::Refused(position, fault)),
+            None => refusal.unwrap_or(Outcome::Waiting),
+        }
+    }
+
+    /// The position by a pair, and the serial number of the other report.
+    fn pair(
+        &self,
+        cpr: Cpr,
+        ground_speed_kt: Option<f64>,
+        origin: Origin,
+        config: &TrackerConfig,
+    ) -> Option<(Position, u64)> {
+        let window_s = match ground_speed_kt {
+            _ if !cpr.surface => AIRBORNE_PAIR_S,
+            Some(..=SLOW_KT) => SLOW_SURFACE_PAIR_S,
+            _ => SURFACE_PAIR_S,
+        };
+        let other = self.reports[usize::from(!cpr.odd)]?;
+        let reference = self.last.map(|last| last.value.position).or(config.receiver);
+        (other.age_s(origin.time) <= window_s)
+            .then(|| cpr.decode_pair(other.value.cpr, reference))?
+            .zip(Some(other.value.serial))
+    }
+
+    /// Counts a pair that contradicts the track, and tells whether the track must give way.
+    fn is_overruled(&mut self, point: Point, partner: u64, origin: Origin) -> bool {
+        let needed = match self.footing {
+            Footing::LoneReport => return true,
+            Footing::OnePair(_) => TAKEOVER_RUN,
+            Footing::Validated => VALIDATED_TAKEOVER_RUN,
+        };
+        let is_new_evidence = std::mem::replace(&mut self.rival_partner, partner) != partner;
+        is_new_evidence && self.rival.extend(point, origin, reaches) >= needed
+    }
+
+    fn take_pair(&mut self, point: Point, partner: u64, origin: Origin) -> Outcome {
+        self.footing = match self.footing {
+            Footing::LoneReport => Footing::OnePair(self.serial),
+            Footing::OnePair(first) if partner <= first => self.footing,
+            _ => Footing::Validated,
+        };
+        self.rival = Rival::default();
+        self.take(point, CprMethod::Pair, origin)
+    }
+
+    fn take(&mut self, point: Point, method: CprMethod, origin: Origin) -> Outcome {
+        self.last = Some(origin.known(point));
+        Outcome::Placed {
+            position: point.position,
+            method,
+            validated: self.footing == Footing::Validated,
+        }
+    }
+}
+
+fn reaches(from: Point, to: Point, seconds: f64) -> bool {
+    can_move(from.position, to.position, from.surface && to.surface, seconds)
+}
+
+fn at_home_airport(cpr: Cpr, config: &TrackerConfig) -> Option<Position> {
+    let receiver = config.receiver.filter(|_| cpr.surface)?;
+    cpr.decode_near(receiver).filter(|&position| receiver.distance_m(position) <= HOME_AIRPORT_M)
+}

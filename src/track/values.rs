@@ -1,0 +1,336 @@
+//! How each message changes an aircraft.
+
+use super::checks::{Pace, Rival, can_accelerate, can_climb};
+use super::known::{IDENTITY_OUTRANKS_S, MOTION_OUTRANKS_S, Origin};
+use super::locator::{Locator, Outcome};
+use super::weather::Declination;
+use super::{Aircraft, Known, Place, PositionFault, TrackerConfig, Value, registers};
+use crate::geo::Position;
+use crate::modes::commb::{Inference, Register};
+use crate::modes::{
+    Address, Body, Cpr, GroundVelocity, Integrity, Message, NicSupplements, OperationalStatus,
+    Reception, Reply, Source, TargetState, Velocity,
+};
+use crate::time::Timestamp;
+
+/// How often stale values are looked for.
+const SWEEP_S: f64 = 1.0;
+/// Each frame's share in the average signal level.
+const RSSI_WEIGHT: f32 = 0.25;
+/// A parked aircraft sends its position every 5 s, and some say "airborne" in every other frame.
+const POSITION_OUTRANKS_S: f64 = 12.0;
+
+/// An aircraft, with what it takes to judge its next frame.
+#[derive(Debug)]
+pub(super) struct Track {
+    pub(super) aircraft: Aircraft,
+    swept: Timestamp,
+    pace: Pace,
+    locator: Locator,
+    supplements: NicSupplements,
+    rival_altitude: Rival<i32>,
+    velocity: Option<Known<GroundVelocity>>,
+    rival_velocity: Rival<GroundVelocity>,
+    declination: Declination,
+}
+
+/// What came of one frame.
+#[derive(Default)]
+pub(super) struct Effects {
+    pub(super) place: Option<Place>,
+    pub(super) refused_position: Option<(Position, PositionFault)>,
+    pub(super) integrity: Option<Integrity>,
+    pub(super) comm_b: Option<Inference>,
+    pub(super) implausible: bool,
+}
+
+impl Track {
+    pub(super) fn new(address: Address, now: Timestamp) -> Self {
+        Self {
+            aircraft: Aircraft::new(address, now),
+            swept: now,
+            pace: Pace::default(),
+            locator: Locator::default(),
+            supplements: NicSupplements::default(),
+            rival_altitude: Rival::default(),
+            velocity: None,
+            rival_velocity: Rival::default(),
+            declination: Declination::default(),
+        }
+    }
+
+    pub(super) fn take_frame(
+        &mut self,
+        message: &Message,
+        reception: &Reception,
+        config: &TrackerConfig,
+    ) -> Effects {
+        let origin = Origin {
+            source: message.source,
+            time: reception.time,
+            leeway_s: self.pace.leeway_s(reception, message.cpr()),
+        };
+        self.hear(origin);
+        self.take_signal(reception.signal.rssi_dbfs, origin);
+
+        let mut effects = Effects::default();
+        if let Body::Reply(Reply { comm_b: Some(mb), altitude_ft, .. }) = message.body {
+            let inference = registers::identify(&self.aircraft, mb, altitude_ft, origin.time);
+            effects.implausible = self.names_another_aircraft(inference, origin);
+            effects.comm_b = Some(if effects.implausible { Inference::Unknown } else { inference });
+        }
+        // A frame with one impossible value is most likely another aircraft's, or garbled all over.
+        effects.implausible = effects.implausible || !self.admits(message, origin);
+        if !effects.implausible {
+            self.take_status(message, origin);
+            self.take_body(message, effects.comm_b, origin);
+        }
+        if let Some(cpr) = message.cpr() {
+            self.take_position(message, cpr, origin, config, &mut effects);
+        }
+        effects
+    }
+
+    pub(super) fn take_fix(
+        &mut self,
+        time: Timestamp,
+        place: Place,
+        altitude_ft: Option<i32>,
+        velocity: Option<GroundVelocity>,
+    ) {
+        let origin = Origin { source: Source::Mlat, time, leeway_s: 0.0 };
+        // A fix lags the frames that it was made from.
+        let last_seen = self.aircraft.last_seen.max(time);
+        self.hear(Origin { time: last_seen, ..origin });
+        let aircraft = &mut self.aircraft;
+        // It took several stations' frames to make.
+        aircraft.frames = aircraft.frames.max(2);
+        if !origin.is_outranked(&aircraft.place, POSITION_OUTRANKS_S) {
+            aircraft.place = Some(origin.known(place));
+        }
+        origin.offer(&mut aircraft.altitude_ft, altitude_ft);
+        origin.offer(&mut aircraft.ground_speed_kt, velocity.map(GroundVelocity::speed_kt));
+        origin.offer(&mut aircraft.track_deg, velocity.and_then(GroundVelocity::track_deg));
+    }
+
+    fn hear(&mut self, origin: Origin) {
+        if origin.time.seconds_since(self.swept).abs() >= SWEEP_S {
+            self.swept = origin.time;
+            self.aircraft.forget_stale_values(origin.time);
+        }
+        self.aircraft.frames += 1;
+        self.aircraft.last_seen = origin.time;
+        origin.offer_rare(&mut self.aircraft.heard, ());
+    }
+
+    fn take_signal(&mut self, rssi_dbfs: Option<f32>, origin: Origin) {
+        if let Some(level) = rssi_dbfs.filter(|level| level.is_finite()) {
+            let average = self.aircraft.rssi_dbfs.value().unwrap_or(level);
+            self.aircraft.rssi_dbfs = Some(origin.known(average + RSSI_WEIGHT * (level - average)));
+        }
+    }
+
+    /// An error in its last bits hands a reply to the neighbouring address, often a sister ship's.
+    fn names_another_aircraft(&self, inference: Inference, origin: Origin) -> bool {
+        let held = self.aircraft.callsign;
+        matches!(inference, Inference::Known(Register::Identification(callsign))
+            if origin.is_outranked(&held, IDENTITY_OUTRANKS_S) && held.value() != Some(callsign))
+    }
+
+    /// The altitude and velocity checks.
+    fn admits(&mut self, message: &Message, origin: Origin) -> bool {
+        if let Some(feet) = message.altitude_ft() {
+            let held = self.aircraft.altitude_ft;
+            return match held {
+                Some(better) if origin.is_outranked(&held, MOTION_OUTRANKS_S) => {
+                    can_climb(better.value, feet, origin.seconds_since(&better))
+                }
+                Some(lesser) if lesser.source < origin.source => true,
+                _ => self.rival_altitude.admits(held, feet, origin, can_climb),
+            };
+        }
+        if let Body::Velocity(Velocity { ground: Some(ground), .. }) = message.body
+            && !origin.is_outranked(&self.velocity, MOTION_OUTRANKS_S)
+        {
+            let held = self.velocity.filter(|held| held.source == origin.source);
+            if !self.rival_velocity.admits(held, ground, origin, can_accelerate) {
+                return false;
+            }
+            self.velocity = Some(origin.known(ground));
+        }
+        true
+    }
+
+    /// The values that several kinds of message carry.
+    fn take_status(&mut self, message: &Message, origin: Origin) {
+        let aircraft = &mut self.aircraft;
+        origin.offer(&mut aircraft.altitude_ft, message.altitude_ft());
+        origin.offer_rare(&mut aircraft.squawk, message.squawk());
+        origin.offer(&mut aircraft.alert, message.alert());
+        origin.offer(&mut aircraft.spi, message.spi());
+        origin.offer(&mut aircraft.surveillance_status, message.surveillance_status());
+        origin.offer(&mut aircraft.ground_speed_kt, message.ground_speed_kt());
+
+        // The kind of position that an aircraft sends outranks its status bits.
+        let by_position = message.cpr().is_some() || aircraft.place.fresh(origin.time, POSITION_OUTRANKS_S)
+            .is_none_or(|place| place.method.is_none());
+        let on_ground = message.on_ground.filter(|_| by_position);
+        if on_ground == Some(true) && aircraft.on_ground.value() == Some(false) && message.cpr().is_some() {
+            aircraft.forget_flight();
+        }
+        origin.offer(&mut aircraft.on_ground, on_ground);
+    }
+
+    fn take_body(&mut self, message: &Message, comm_b: Option<Inference>, origin: Origin) {
+        let aircraft = &mut self.aircraft;
+        let has_altitude = message.altitude_ft().is_some();
+        match message.body {
+            Body::AllCall(call) => origin.offer(&mut aircraft.capability, call.capability),
+            Body::AirAir(reply) => {
+                origin.offer(&mut aircraft.altitude_in_25_ft, has_altitude.then_some(reply.altitude_in_25_ft));
+                origin.offer(&mut aircraft.advisory, reply.advisory);
+            }
+            Body::Reply(reply) => {
+                origin.offer(&mut aircraft.altitude_in_25_ft, has_altitude.then_some(reply.altitude_in_25_ft));
+                origin.offer(&mut aircraft.flight_status, reply.status);
+                if let (Some(mb), Some(Inference::Known(register))) = (reply.comm_b, comm_b) {
+                    registers::take(aircraft, register, mb, origin);
+                    if matches!(register, Register::TrackAndTurn(_) | Register::HeadingAndSpeed(_)) {
+                        aircraft.derive_weather(origin, &mut self.declination);
+                    }
+                }
+            }
+            Body::Identification(identification) => {
+                origin.offer_rare(&mut aircraft.callsign, identification.callsign);
+                origin.offer_rare(&mut aircraft.category, identification.category);
+            }
+            Body::SurfacePosition(report) => {
+                let is_magnetic = aircraft.states_magnetic_heading() == Some(true);
+                let slot = match aircraft.reports_surface_heading() {
+                    false => &mut aircraft.track_deg,
+                    true if is_magnetic => &mut aircraft.magnetic_heading_deg,
+                    true => &mut aircraft.true_heading_deg,
+                };
+                origin.offer(slot, report.track_deg);
+            }
+            Body::AirbornePosition(report) => {
+                origin.offer(&mut aircraft.altitude_in_25_ft, has_altitude.then_some(report.altitude_in_25_ft));
+                let difference_ft = aircraft.geo_minus_baro_ft.value();
+                let by_difference = report.altitude_ft.zip(difference_ft).map(|(baro, up)| baro + up);
+                origin.offer(&mut aircraft.geo_altitude_ft, report.geo_altitude_ft.or(by_difference));
+            }
+            Body::CoarsePosition(report) => origin.offer(&mut aircraft.track_deg, report.track_deg),
+            Body::Velocity(velocity) => aircraft.take_velocity(velocity, origin),
+            Body::Status(status) => origin.offer(&mut aircraft.emergency, status.emergency),
+            Body::Advisory(advisory) => origin.offer(&mut aircraft.advisory, advisory),
+            Body::TargetState(state) => aircraft.take_target_state(state, origin),
+            Body::OperationalStatus(status) => {
+                aircraft.take_operational_status(status, origin);
+                self.supplements = NicSupplements {
+                    a: status.nic_supplement_a == Some(true),
+                    b: status.nic_supplement_b == Some(true),
+                    c: status.nic_supplement_c == Some(true),
+                };
+            }
+            Body::Reserved | Body::Management => {}
+        }
+    }
+
+    fn take_position(
+        &mut self,
+        message: &Message,
+        cpr: Cpr,
+        origin: Origin,
+        config: &TrackerConfig,
+        effects: &mut Effects,
+    ) {
+        let version = self.aircraft.version.value().unwrap_or(0);
+        effects.integrity = message.integrity(version, self.supplements);
+        // Reports of two services do not pair: each has its own idea of where the aircraft is.
+        let heard = self.locator.heard();
+        if effects.implausible || origin.is_outranked(&heard, POSITION_OUTRANKS_S) {
+            return;
+        }
+        if heard.is_some_and(|heard| heard.source != origin.source) {
+            self.locator = Locator::default();
+        }
+        match self.locator.locate(cpr, message.ground_speed_kt(), origin, config) {
+            Outcome::Waiting => {}
+            Outcome::Refused(position, fault) => effects.refused_position = Some((position, fault)),
+            Outcome::Placed { position, method, validated } => {
+                let place = Place {
+                    surface: cpr.surface,
+                    validated,
+                    method: Some(method),
+                    odd: cpr.odd,
+                    utc_synchronised: message.is_utc_synchronised(),
+                    integrity: effects.integrity.unwrap_or_default(),
+                    ..Place::new(position, config.receiver)
+                };
+                self.aircraft.place = Some(origin.known(place));
+                effects.place = Some(place);
+            }
+        }
+    }
+}
+
+impl Aircraft {
+    /// Drops what stops being sent on landing, and would mislead on the ground.
+    fn forget_flight(&mut self) {
+        self.altitude_ft = None;
+        self.geo_altitude_ft = None;
+        self.baro_rate_fpm = None;
+        self.geo_rate_fpm = None;
+    }
+
+    fn states_magnetic_heading(&self) -> Option<bool> {
+        self.operational_status.value()?.magnetic_heading
+    }
+
+    /// Whether the angle in its surface positions is its heading, and not its track.
+    pub(crate) fn reports_surface_heading(&self) -> bool {
+        let surface = self.operational_status.and_then(|status| status.value.surface);
+        surface.is_some_and(|surface| surface.reports_heading)
+    }
+
+    fn take_velocity(&mut self, velocity: Velocity, origin: Origin) {
+        let heading = match self.states_magnetic_heading() {
+            Some(false) => &mut self.true_heading_deg,
+            _ => &mut self.magnetic_heading_deg,
+        };
+        origin.offer(heading, velocity.heading_deg);
+        origin.offer(&mut self.track_deg, velocity.ground.and_then(GroundVelocity::track_deg));
+        origin.offer(&mut self.ias_kt, velocity.ias_kt);
+        origin.offer(&mut self.tas_kt, velocity.tas_kt);
+        origin.offer(&mut self.baro_rate_fpm, velocity.baro_rate_fpm);
+        origin.offer(&mut self.geo_rate_fpm, velocity.geo_rate_fpm);
+        origin.offer(&mut self.geo_minus_baro_ft, velocity.geo_minus_baro_ft);
+        origin.offer(&mut self.intent_change, velocity.intent_change);
+        origin.offer(&mut self.nac_v, velocity.nac_v);
+        origin.offer(&mut self.nac_p, velocity.nac_p);
+    }
+
+    fn take_target_state(&mut self, state: TargetState, origin: Origin) {
+        origin.offer(&mut self.selected_altitude, state.selected_altitude);
+        origin.offer(&mut self.selected_heading_deg, state.selected_heading_deg);
+        origin.offer(&mut self.qnh_hpa, state.qnh_hpa);
+        origin.offer(&mut self.modes, state.modes);
+        origin.offer(&mut self.nac_p, state.nac_p);
+        origin.offer(&mut self.nic_baro, state.nic_baro);
+        origin.offer(&mut self.sil, state.sil);
+        origin.offer(&mut self.sil_per_sample, state.sil_per_sample);
+        origin.offer(&mut self.acas_operational, state.acas_operational);
+        origin.offer(&mut self.emergency, state.emergency);
+    }
+
+    fn take_operational_status(&mut self, status: OperationalStatus, origin: Origin) {
+        origin.offer_rare(&mut self.operational_status, status);
+        origin.offer_rare(&mut self.version, status.version);
+        origin.offer(&mut self.nac_p, status.nac_p);
+        origin.offer(&mut self.nac_v, status.nac_v);
+        origin.offer(&mut self.nic_baro, status.nic_baro);
+        origin.offer(&mut self.sil, status.sil);
+        origin.offer(&mut self.sil_per_sample, status.sil_per_sample);
+        origin.offer(&mut self.acas_operational, status.capabilities.and_then(|class| class.acas_operational));
+    }
+}
