@@ -1,1 +1,12 @@
-//! JSON lines, for frames and for aircraft.
+//! JSON lines, for frames and for aircraft. `docs/json.md` lists the keys.
+
+mod frame;
+mod object;
+mod registers;
+mod shared;
+#[cfg(test)]
+mod tests;
+mod tracks;
+
+pub(crate) use frame::{JsonEncoder, write_alone};
+pub(crate) use tracks::TracksEncoder;

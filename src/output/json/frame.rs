@@ -1,0 +1,238 @@
+//! The `json` output: one line for each frame, with what that frame says.
+
+use super::object::{COARSE, FINE, Object};
+use super::shared::north_name;
+use crate::geo::{METRES_PER_SECOND_PER_KNOT, Position};
+use crate::mlat::Fix;
+use crate::modes::commb::{self, Flight, Inference};
+use crate::modes::{
+    Body, DecodeError, Emergency, GroundVelocity, Integrity, Message, NicSupplements,
+    OperationalStatus, Reception, Reply, Signal, Source,
+};
+use crate::output::{Context, Encoder, Event, Records};
+use crate::track::{Aircraft, Place, PositionFault, Update, Value};
+
+pub(crate) struct JsonEncoder {
+    receiver: Option<Position>,
+    /// In a network of stations the product is the fixes, and the frames are left out.
+    writes_frames: bool,
+}
+
+impl JsonEncoder {
+    pub(crate) fn new(context: &Context) -> Self {
+        Self {
+            receiver: context.receiver.map(|site| site.position),
+            writes_frames: !context.multilateration,
+        }
+    }
+}
+
+impl Encoder for JsonEncoder {
+    fn encode(&mut self, event: Event<'_>, out: &mut Records) {
+        match event {
+            Event::Frame(reception, update) if self.writes_frames => {
+                out.push(|out| Object::line(out, |object| object.tracked_frame(reception, update)));
+            }
+            Event::Fix(fix, aircraft) => {
+                out.push(|out| Object::line(out, |object| object.fix(fix, aircraft, self.receiver)));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// What a frame's bits do not settle by themselves.
+struct Reading {
+    place: Option<Place>,
+    integrity: Option<Integrity>,
+    comm_b: Option<Inference>,
+    /// The sender's operational status.
+    status: Option<OperationalStatus>,
+}
+
+/// Writes the line of a frame that is decoded with no track. A position needs `receiver`.
+pub(crate) fn write_alone(
+    reception: &Reception,
+    decoded: &Result<Message, DecodeError>,
+    receiver: Option<Position>,
+    out: &mut Vec<u8>,
+) {
+    Object::line(out, |object| {
+        if !reception.time_estimated {
+            object.time(reception.time);
+        }
+        object.bits(reception);
+        match decoded {
+            Ok(message) => object.lone_message(message, receiver),
+            Err(error) => object.text("error", Some(error.to_string())),
+        }
+        object.signal(&reception.signal);
+    });
+}
+
+impl Object<'_> {
+    fn tracked_frame(&mut self, reception: &Reception, update: &Update<'_>) {
+        self.time(reception.time);
+        self.bits(reception);
+        let reading = Reading {
+            place: update.place,
+            integrity: update.integrity,
+            comm_b: update.comm_b,
+            status: update.aircraft.operational_status.value(),
+        };
+        self.message(&update.message, &reading);
+        let fault = update.position_fault.map(|fault| match fault {
+            PositionFault::Range => "range",
+            PositionFault::Jump => "jump",
+        });
+        self.text("position_refused", fault);
+        self.flag("implausible", update.implausible.then_some(true));
+        self.signal(&reception.signal);
+    }
+
+    fn lone_message(&mut self, message: &Message, receiver: Option<Position>) {
+        let position = receiver.and_then(|receiver| message.position_near(receiver));
+        let flight = Flight { altitude_ft: message.altitude_ft().map(f64::from), ..Flight::default() };
+        let reading = Reading {
+            place: position.map(|position| Place::new(position, receiver)),
+            integrity: message.integrity(0, NicSupplements::default()),
+            comm_b: match message.body {
+                Body::Reply(Reply { comm_b: Some(mb), .. }) => Some(commb::infer(mb, &flight)),
+                _ => None,
+            },
+            status: None,
+        };
+        self.message(message, &reading);
+        if let Some(cpr) = message.cpr() {
+            self.text("cpr_format", Some(if cpr.odd { "odd" } else { "even" }));
+            self.integer("cpr_lat", Some(cpr.lat));
+            self.integer("cpr_lon", Some(cpr.lon));
+        }
+        let is_implied = matches!(message.body, Body::AirAir(_) | Body::Reply(_));
+        self.flag("address_implied", is_implied.then_some(true));
+    }
+
+    fn fix(&mut self, fix: &Fix, aircraft: &Aircraft, receiver: Option<Position>) {
+        let velocity = fix.velocity.map(|velocity| GroundVelocity {
+            east_kt: velocity.east_mps / METRES_PER_SECOND_PER_KNOT,
+            north_kt: velocity.north_mps / METRES_PER_SECOND_PER_KNOT,
+        });
+        self.time(fix.time);
+        self.sender(aircraft.address, Source::Mlat);
+        self.identity(aircraft.callsign.value(), aircraft.squawk.value());
+        self.place(Some(Place::new(fix.position, receiver)));
+        self.integer("altitude_ft", fix.altitude_ft);
+        self.ground_motion(velocity.map(GroundVelocity::speed_kt), velocity.and_then(GroundVelocity::track_deg));
+        self.integer("stations", Some(fix.stations.len()));
+        self.number("error_m", Some(fix.error_m), COARSE);
+        self.flag("adsb_position_suspect", aircraft.position_suspect.then_some(true));
+    }
+
+    fn bits(&mut self, reception: &Reception) {
+        self.hex("frame", reception.frame.bytes());
+        self.integer("df", Some(reception.frame.df()));
+    }
+
+    fn signal(&mut self, signal: &Signal) {
+        self.number("rssi_dbfs", signal.rssi_dbfs, COARSE);
+        self.number("snr_db", signal.snr_db, COARSE);
+        self.number("preamble_correlation", signal.preamble_correlation, FINE);
+        self.number("frequency_offset_hz", signal.frequency_offset_hz, 0);
+        self.integer("corrected_bits", signal.corrected_bits);
+    }
+
+    fn message(&mut self, message: &Message, reading: &Reading) {
+        self.integer("tc", message.type_code);
+        if !matches!(message.body, Body::Management) {
+            self.sender(message.address, message.source);
+        }
+        self.text("kind", Some(message.kind()));
+        self.identity(message.callsign(), message.squawk());
+        self.flag("on_ground", message.on_ground);
+        self.place(reading.place);
+        self.integer("altitude_ft", message.altitude_ft());
+        self.ground_motion(message.ground_speed_kt(), message.track_deg());
+        self.body(message, reading);
+        self.flag("alert", message.alert());
+        self.flag("spi", message.spi());
+        self.integrity(reading.integrity);
+    }
+
+    fn body(&mut self, message: &Message, reading: &Reading) {
+        let is_magnetic = reading.status.and_then(|status| status.magnetic_heading);
+        match message.body {
+            Body::AllCall(call) => {
+                self.integer("capability", Some(call.capability));
+                self.integer("interrogator_code", Some(call.interrogator));
+            }
+            Body::AirAir(reply) => {
+                self.flag("cross_link_capable", reply.cross_link);
+                self.integer("sensitivity_level", Some(reply.sensitivity_level));
+                self.integer("reply_information", Some(reply.reply_information));
+                self.advisory(reply.advisory);
+            }
+            Body::Reply(reply) => {
+                let emergency = reply.squawk.and_then(|squawk| squawk.emergency());
+                self.text("emergency", emergency.map(Emergency::name));
+                self.comm_b(reading.comm_b.unwrap_or(Inference::Unknown));
+                self.integer("flight_status", Some(reply.status.0));
+                self.integer("downlink_request", Some(reply.downlink_request));
+                self.integer("utility_message", Some(reply.utility_message));
+            }
+            Body::Identification(identification) => {
+                self.text("category", Some(identification.category.text()));
+            }
+            Body::SurfacePosition(report) => {
+                let surface = reading.status.and_then(|status| status.surface);
+                let is_heading = surface.is_some_and(|surface| surface.reports_heading);
+                self.heading(report.track_deg.filter(|_| is_heading), is_magnetic == Some(true));
+            }
+            Body::AirbornePosition(report) => self.integer("geo_altitude_ft", report.geo_altitude_ft),
+            Body::Velocity(velocity) => {
+                self.integer("subtype", Some(velocity.subtype));
+                self.heading(velocity.heading_deg, is_magnetic != Some(false));
+                self.airspeeds(velocity.ias_kt, velocity.tas_kt, None);
+                self.rates(message.vertical_rate_fpm(), velocity.baro_rate_fpm, velocity.geo_rate_fpm);
+                self.integer("geo_minus_baro_ft", velocity.geo_minus_baro_ft);
+                self.flag("intent_change", velocity.intent_change.then_some(true));
+                self.accuracy(velocity.nac_p, velocity.nac_v);
+            }
+            Body::Status(status) => self.text("emergency", Some(status.emergency.name())),
+            Body::Advisory(advisory) => self.advisory(Some(advisory)),
+            Body::TargetState(state) => {
+                self.integer("subtype", Some(state.subtype));
+                self.intention(state.selected_altitude, state.qnh_hpa, state.modes);
+                self.number("selected_heading_deg", state.selected_heading_deg, FINE);
+                self.text("emergency", state.emergency.map(Emergency::name));
+                self.flag("acas_operational", state.acas_operational);
+                self.accuracy(Some(state.nac_p), None);
+                self.assurance(Some(state.sil), state.sil_per_sample, Some(state.nic_baro));
+            }
+            Body::OperationalStatus(status) => self.operational_status(status),
+            Body::CoarsePosition(_) | Body::Reserved | Body::Management => {}
+        }
+    }
+
+    fn operational_status(&mut self, status: OperationalStatus) {
+        self.integer("subtype", Some(status.subtype));
+        self.integer("version", Some(status.version));
+        self.accuracy(status.nac_p, status.nac_v);
+        self.assurance(status.sil, status.sil_per_sample, status.nic_baro);
+        self.integer("gva", status.gva);
+        self.integer("nic_supplement_a", status.nic_supplement_a.map(u8::from));
+        self.integer("nic_supplement_b", status.nic_supplement_b.map(u8::from));
+        self.integer("nic_supplement_c", status.nic_supplement_c.map(u8::from));
+        self.text("heading_reference", status.magnetic_heading.map(north_name));
+        if let Some(class) = status.capabilities {
+            self.flag("acas_operational", class.acas_operational);
+            self.flag("es_in", class.es_in);
+            self.flag("uat_in", class.uat_in);
+        }
+        if let Some(mode) = status.mode {
+            self.flag("advisory_active", mode.advisory_active);
+            self.flag("single_antenna", mode.single_antenna);
+            self.integer("sda", mode.sda);
+        }
+        self.size(status.surface.and_then(|surface| surface.size_m()));
+    }
+}
