@@ -57,6 +57,7 @@ struct CommandLine {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Decode(decode::Args),
     Asterix(asterix::Args),
     /// List the radios that are attached, and the driver modules
     Devices,
@@ -102,6 +103,7 @@ fn run(command_line: &CommandLine) -> anyhow::Result<()> {
         return receive::run(&command_line.receive);
     };
     match command {
+        Command::Decode(args) => decode::run(args),
         Command::Asterix(args) => asterix::run(args),
         Command::Devices => source::devices(),
         Command::Simulate(args) => bench::simulate::run(args),

@@ -1,5 +1,6 @@
 //! Frames from another receiver, over TCP.
 
+use super::frames::Reader;
 use super::source::now;
 use super::{
     Connection, Description, Flow, FrameSource, InputError, LinkState, Monitor, Received, Source,
@@ -87,17 +88,4 @@ impl FrameSource for Feed {
             Flow::Idle
         })
     }
-}
-
-pub(super) struct Reader;
-
-impl Reader {
-    pub(super) fn new(_: Protocol, _: Timestamp) -> Self {
-        log::warn!("this build cannot read frames yet");
-        Self
-    }
-
-    pub(super) fn push(&mut self, _: &[u8], _: &mut Vec<Reception>) {}
-
-    pub(super) fn finish(&mut self, _: &mut Vec<Reception>) {}
 }

@@ -89,6 +89,9 @@ impl Advisory {
 
 /// A corrective "climb" against one threat, as the squitter of type 28.
 pub(crate) fn encode_climb(threat: Address) -> Bits {
-    let me = Bits::ZERO.with(1, 5, 28).with(6, 8, 2).with(9, 15, 0b110_0001);
+    let me = Bits::ZERO
+        .with(1, 5, 28)
+        .with(6, 8, 2)
+        .with(9, 15, 0b110_0001);
     me.with(29, 30, 1).with(31, 54, threat.value())
 }

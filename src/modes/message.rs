@@ -2,8 +2,8 @@
 
 use super::reply::{self, AirAir, AllCall, Reply};
 use super::squitter::{
-    self, AirbornePosition, CoarsePosition, Identification, Integrity, NicSupplements, OperationalStatus, Status,
-    SurfacePosition, TargetState, Velocity,
+    self, AirbornePosition, CoarsePosition, Identification, Integrity, NicSupplements,
+    OperationalStatus, Status, SurfacePosition, TargetState, Velocity,
 };
 use super::{Address, Advisory, Bits, Callsign, Cpr, Frame, Source, Squawk};
 use crate::geo::Position;
@@ -195,7 +195,11 @@ impl Message {
     }
 
     /// Of a position report, given what the sender's operational status has said.
-    pub(crate) fn integrity(&self, version: u8, mut supplements: NicSupplements) -> Option<Integrity> {
+    pub(crate) fn integrity(
+        &self,
+        version: u8,
+        mut supplements: NicSupplements,
+    ) -> Option<Integrity> {
         match self.body {
             Body::AirbornePosition(report) => supplements.b |= report.nic_supplement_b,
             Body::SurfacePosition(_) => {}

@@ -126,14 +126,20 @@ pub(crate) fn encode_all_call(address: Address, on_ground: bool, interrogator: u
 
 /// DF0, from an aircraft whose ACAS gives vertical advisories.
 pub(crate) fn encode_air_air(address: Address, on_ground: bool, altitude_ft: i32) -> Frame {
-    let head = air_air_head(altitude_ft).with_flag(6, on_ground).with_flag(7, true);
+    let head = air_air_head(altitude_ft)
+        .with_flag(6, on_ground)
+        .with_flag(7, true);
     seal(head, None, address.value())
 }
 
 /// DF16, with the advisory of a squitter of type 28.
 pub(crate) fn encode_coordination(address: Address, altitude_ft: i32, advisory: Bits) -> Frame {
     let mv = advisory.with(1, 8, 0x30).with(29, 56, 0);
-    seal(air_air_head(altitude_ft).with(1, 5, 16), Some(mv), address.value())
+    seal(
+        air_air_head(altitude_ft).with(1, 5, 16),
+        Some(mv),
+        address.value(),
+    )
 }
 
 fn air_air_head(altitude_ft: i32) -> Bits {

@@ -80,7 +80,11 @@ impl<T: Copy> Rival<T> {
         can_follow: impl Fn(T, T, f64) -> bool,
     ) -> u8 {
         let follows = |last: Known<T>| can_follow(last.value, value, origin.seconds_since(&last));
-        self.run = if self.last.is_some_and(follows) { self.run.saturating_add(1) } else { 1 };
+        self.run = if self.last.is_some_and(follows) {
+            self.run.saturating_add(1)
+        } else {
+            1
+        };
         self.last = Some(origin.known(value));
         self.run
     }
@@ -111,7 +115,11 @@ impl Pace {
             && earlier != report
         {
             let is_hasty = reception.time.seconds_since(then).abs() < HASTY_S;
-            self.hasty_run = if is_hasty { self.hasty_run.saturating_add(1) } else { 0 };
+            self.hasty_run = if is_hasty {
+                self.hasty_run.saturating_add(1)
+            } else {
+                0
+            };
         }
         match reception.time_estimated || self.hasty_run >= HASTY_RUN {
             true => WIDE_LEEWAY_S,

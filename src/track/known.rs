@@ -56,7 +56,11 @@ pub(super) const IDENTITY_OUTRANKS_S: f64 = 30.0;
 
 impl Origin {
     pub(super) fn known<T>(self, value: T) -> Known<T> {
-        Known { value, source: self.source, time: self.time }
+        Known {
+            value,
+            source: self.source,
+            time: self.time,
+        }
     }
 
     /// The longest that it can have been since `earlier`.

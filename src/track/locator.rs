@@ -34,7 +34,11 @@ pub(crate) enum PositionFault {
 pub(super) enum Outcome {
     /// There is nothing to decode the report with yet.
     Waiting,
-    Placed { position: Position, method: CprMethod, validated: bool },
+    Placed {
+        position: Position,
+        method: CprMethod,
+        validated: bool,
+    },
     Refused(Position, PositionFault),
 }
 
@@ -76,8 +80,16 @@ pub(super) struct Locator {
 impl Locator {
     /// The latest report.
     pub(super) fn heard(&self) -> Option<Known<()>> {
-        let latest = self.reports.iter().flatten().max_by_key(|report| report.value.serial)?;
-        Some(Known { value: (), source: latest.source, time: latest.time })
+        let latest = self
+            .reports
+            .iter()
+            .flatten()
+            .max_by_key(|report| report.value.serial)?;
+        Some(Known {
+            value: (),
+            source: latest.source,
+            time: latest.time,
+        })
     }
 
     pub(super) fn locate(
@@ -90,14 +102,20 @@ impl Locator {
         self.serial += 1;
         let serial = self.serial;
         self.reports[usize::from(cpr.odd)] = Some(origin.known(Report { cpr, serial }));
-        let track = self.last.filter(|last| last.age_s(origin.time) <= TRACK_LOST_S);
+        let track = self
+            .last
+            .filter(|last| last.age_s(origin.time) <= TRACK_LOST_S);
         if track.is_none() {
             self.footing = Footing::LoneReport;
         }
-        let point = |position| Point { position, surface: cpr.surface };
+        let point = |position| Point {
+            position,
+            surface: cpr.surface,
+        };
         let followed = self.footing == Footing::Validated;
         let fault = |position| {
-            let is_near = |last: Known<_>| reaches(last.value, point(position), origin.seconds_since(&last));
+            let is_near =
+                |last: Known<_>| reaches(last.value, point(position), origin.seconds_since(&last));
             let continues = track.is_none_or(is_near);
             match config.is_in_range(position, followed && continues) {
                 false => Some(PositionFault::Range),
@@ -109,7 +127,9 @@ impl Locator {
         if let Some((position, partner)) = self.pair(cpr, ground_speed_kt, origin, config) {
             match fault(position) {
                 None => return self.take_pair(point(position), partner, origin),
-                Some(PositionFault::Jump) if self.is_overruled(point(position), partner, origin) => {
+                Some(PositionFault::Jump)
+                    if self.is_overruled(point(position), partner, origin) =>
+                {
                     self.footing = Footing::LoneReport;
                     return self.take_pair(point(position), partner, origin);
                 }
@@ -122,12 +142,16 @@ impl Locator {
         }
 
         let lone = match track {
-            Some(last) => cpr.decode_near(last.value.position).zip(Some(CprMethod::Local)),
+            Some(last) => cpr
+                .decode_near(last.value.position)
+                .zip(Some(CprMethod::Local)),
             None => at_home_airport(cpr, config).zip(Some(CprMethod::Receiver)),
         };
         match lone.map(|(position, method)| (position, method, fault(position))) {
             Some((position, method, None)) => self.take(point(position), method, origin),
-            Some((position, _, Some(fault))) => refusal.unwrap_or(Outcome::Refused(position, fault)),
+            Some((position, _, Some(fault))) => {
+                refusal.unwrap_or(Outcome::Refused(position, fault))
+            }
             None => refusal.unwrap_or(Outcome::Waiting),
         }
     }
@@ -146,7 +170,10 @@ impl Locator {
             _ => SURFACE_PAIR_S,
         };
         let other = self.reports[usize::from(!cpr.odd)]?;
-        let reference = self.last.map(|last| last.value.position).or(config.receiver);
+        let reference = self
+            .last
+            .map(|last| last.value.position)
+            .or(config.receiver);
         (other.age_s(origin.time) <= window_s)
             .then(|| cpr.decode_pair(other.value.cpr, reference))?
             .zip(Some(other.value.serial))
@@ -184,10 +211,16 @@ impl Locator {
 }
 
 fn reaches(from: Point, to: Point, seconds: f64) -> bool {
-    can_move(from.position, to.position, from.surface && to.surface, seconds)
+    can_move(
+        from.position,
+        to.position,
+        from.surface && to.surface,
+        seconds,
+    )
 }
 
 fn at_home_airport(cpr: Cpr, config: &TrackerConfig) -> Option<Position> {
     let receiver = config.receiver.filter(|_| cpr.surface)?;
-    cpr.decode_near(receiver).filter(|&position| receiver.distance_m(position) <= HOME_AIRPORT_M)
+    cpr.decode_near(receiver)
+        .filter(|&position| receiver.distance_m(position) <= HOME_AIRPORT_M)
 }

@@ -12,7 +12,9 @@ impl TrackerConfig {
     /// Whether the receiver could hear an aircraft there. The default limit is a guess, which
     /// yields to the evidence of a track that has been `followed` all the way.
     pub(super) fn is_in_range(&self, position: Position, followed: bool) -> bool {
-        let limit_m = self.max_range_m.or((!followed).then_some(DEFAULT_MAX_RANGE_M));
+        let limit_m = self
+            .max_range_m
+            .or((!followed).then_some(DEFAULT_MAX_RANGE_M));
         (self.receiver.zip(limit_m))
             .is_none_or(|(receiver, limit_m)| receiver.distance_m(position) <= limit_m)
     }

@@ -16,9 +16,14 @@ pub(super) fn identify(
     now: Timestamp,
 ) -> Inference {
     let altitude_ft = altitude_ft.or(aircraft.altitude_ft.fresh(now, FRESH_S));
-    let mut flight = Flight { altitude_ft: altitude_ft.map(f64::from), ..Flight::default() };
+    let mut flight = Flight {
+        altitude_ft: altitude_ft.map(f64::from),
+        ..Flight::default()
+    };
     let by_squitter = |value: Option<Known<f64>>| {
-        value.filter(|known| known.source >= Source::Adsr).fresh(now, FRESH_S)
+        value
+            .filter(|known| known.source >= Source::Adsr)
+            .fresh(now, FRESH_S)
     };
     flight.ground_speed_kt = by_squitter(aircraft.ground_speed_kt);
     flight.track_deg = by_squitter(aircraft.track_deg);
@@ -36,7 +41,10 @@ pub(super) fn identify(
 }
 
 pub(super) fn take(aircraft: &mut Aircraft, register: Register, mb: Bits, origin: Origin) {
-    if let Some(index) = REGISTERS.iter().position(|&number| number == register.number()) {
+    if let Some(index) = REGISTERS
+        .iter()
+        .position(|&number| number == register.number())
+    {
         aircraft.registers[index] = Some(origin.known(mb));
     }
     match register {
@@ -47,7 +55,10 @@ pub(super) fn take(aircraft: &mut Aircraft, register: Register, mb: Bits, origin
         Register::Identification(callsign) => origin.offer_rare(&mut aircraft.callsign, callsign),
         Register::Advisory(advisory) => origin.offer(&mut aircraft.advisory, advisory),
         Register::VerticalIntention(intention) => {
-            origin.offer(&mut aircraft.selected_altitude, intention.selected_altitude());
+            origin.offer(
+                &mut aircraft.selected_altitude,
+                intention.selected_altitude(),
+            );
             origin.offer(&mut aircraft.fms_altitude_ft, intention.fms_altitude_ft);
             origin.offer(&mut aircraft.qnh_hpa, intention.qnh_hpa);
             origin.offer(&mut aircraft.modes, intention.modes);
@@ -73,7 +84,10 @@ pub(super) fn take(aircraft: &mut Aircraft, register: Register, mb: Bits, origin
             origin.offer(&mut aircraft.tas_kt, report.tas_kt);
         }
         Register::HeadingAndSpeed(report) => {
-            origin.offer(&mut aircraft.magnetic_heading_deg, report.magnetic_heading_deg);
+            origin.offer(
+                &mut aircraft.magnetic_heading_deg,
+                report.magnetic_heading_deg,
+            );
             origin.offer(&mut aircraft.ias_kt, report.ias_kt);
             origin.offer(&mut aircraft.mach, report.mach);
             origin.offer(&mut aircraft.baro_rate_fpm, report.baro_rate_fpm);

@@ -9,7 +9,9 @@ use super::values::Track;
 use super::{Aircraft, Place, PositionFault, TrackStats};
 use crate::geo::Position;
 use crate::modes::commb::Inference;
-use crate::modes::{Address, Body, DecodeError, GroundVelocity, Integrity, Message, Reception, Source};
+use crate::modes::{
+    Address, Body, DecodeError, GroundVelocity, Integrity, Message, Reception, Source,
+};
 use crate::time::Timestamp;
 
 /// The most aircraft in the table: over twice as many as fly at once in the whole world.
@@ -72,7 +74,10 @@ pub struct Tracker {
 impl Tracker {
     /// An empty table.
     pub fn new(config: TrackerConfig) -> Self {
-        Self { config, ..Self::default() }
+        Self {
+            config,
+            ..Self::default()
+        }
     }
 
     /// Takes in a frame. None if it is damaged, or could be: a reply counts only from an
@@ -107,7 +112,11 @@ impl Tracker {
     fn admit(&mut self, reception: &Reception) -> Option<Message> {
         let mut message = match Message::decode(&reception.frame) {
             Err(DecodeError::Parity) => return refuse(&mut self.stats.damaged),
-            Err(DecodeError::Format(_)) | Ok(Message { body: Body::Management, .. }) => {
+            Err(DecodeError::Format(_))
+            | Ok(Message {
+                body: Body::Management,
+                ..
+            }) => {
                 return refuse(&mut self.stats.unsupported);
             }
             Ok(message) => message,
@@ -126,7 +135,9 @@ impl Tracker {
     }
 
     fn insert(&mut self, address: Address, now: Timestamp) -> Option<()> {
-        if self.tracks.len() >= MAX_AIRCRAFT && self.stats.table_full.is_multiple_of(REFUSALS_PER_PURGE) {
+        if self.tracks.len() >= MAX_AIRCRAFT
+            && self.stats.table_full.is_multiple_of(REFUSALS_PER_PURGE)
+        {
             self.tracks.retain(|_, track| track.aircraft.is_confirmed());
             // Counting this frame spaces the searches out, even when each frees only one place.
             self.stats.table_full += 1;
@@ -134,12 +145,13 @@ impl Tracker {
         if self.tracks.len() >= MAX_AIRCRAFT {
             return refuse(&mut self.stats.table_full);
         }
-        self.tracks.insert(address, Box::new(Track::new(address, now)));
+        self.tracks
+            .insert(address, Box::new(Track::new(address, now)));
         Some(())
     }
 
     /// Takes in a position by multilateration, which confirms the aircraft. The aircraft keeps a
-    /// fresh position of its own, even a suspect one. None if the table is full.
+    /// fresh position of its own, unless that is suspect. None if the table is full.
     pub(crate) fn update_with_fix(
         &mut self,
         address: Address,

@@ -74,10 +74,19 @@ impl Track {
         self.take_signal(reception.signal.rssi_dbfs, origin);
 
         let mut effects = Effects::default();
-        if let Body::Reply(Reply { comm_b: Some(mb), altitude_ft, .. }) = message.body {
+        if let Body::Reply(Reply {
+            comm_b: Some(mb),
+            altitude_ft,
+            ..
+        }) = message.body
+        {
             let inference = registers::identify(&self.aircraft, mb, altitude_ft, origin.time);
             effects.implausible = self.names_another_aircraft(inference, origin);
-            effects.comm_b = Some(if effects.implausible { Inference::Unknown } else { inference });
+            effects.comm_b = Some(if effects.implausible {
+                Inference::Unknown
+            } else {
+                inference
+            });
         }
         // A frame with one impossible value is most likely another aircraft's, or garbled all over.
         effects.implausible = effects.implausible || !self.admits(message, origin);
@@ -98,19 +107,32 @@ impl Track {
         altitude_ft: Option<i32>,
         velocity: Option<GroundVelocity>,
     ) {
-        let origin = Origin { source: Source::Mlat, time, leeway_s: 0.0 };
+        let origin = Origin {
+            source: Source::Mlat,
+            time,
+            leeway_s: 0.0,
+        };
         // A fix lags the frames that it was made from.
         let last_seen = self.aircraft.last_seen.max(time);
-        self.hear(Origin { time: last_seen, ..origin });
+        self.hear(Origin {
+            time: last_seen,
+            ..origin
+        });
         let aircraft = &mut self.aircraft;
         // It took several stations' frames to make.
         aircraft.frames = aircraft.frames.max(2);
-        if !origin.is_outranked(&aircraft.place, POSITION_OUTRANKS_S) {
+        if aircraft.position_suspect || !origin.is_outranked(&aircraft.place, POSITION_OUTRANKS_S) {
             aircraft.place = Some(origin.known(place));
         }
         origin.offer(&mut aircraft.altitude_ft, altitude_ft);
-        origin.offer(&mut aircraft.ground_speed_kt, velocity.map(GroundVelocity::speed_kt));
-        origin.offer(&mut aircraft.track_deg, velocity.and_then(GroundVelocity::track_deg));
+        origin.offer(
+            &mut aircraft.ground_speed_kt,
+            velocity.map(GroundVelocity::speed_kt),
+        );
+        origin.offer(
+            &mut aircraft.track_deg,
+            velocity.and_then(GroundVelocity::track_deg),
+        );
     }
 
     fn hear(&mut self, origin: Origin) {
@@ -149,11 +171,17 @@ impl Track {
                 _ => self.rival_altitude.admits(held, feet, origin, can_climb),
             };
         }
-        if let Body::Velocity(Velocity { ground: Some(ground), .. }) = message.body
+        if let Body::Velocity(Velocity {
+            ground: Some(ground),
+            ..
+        }) = message.body
             && !origin.is_outranked(&self.velocity, MOTION_OUTRANKS_S)
         {
             let held = self.velocity.filter(|held| held.source == origin.source);
-            if !self.rival_velocity.admits(held, ground, origin, can_accelerate) {
+            if !self
+                .rival_velocity
+                .admits(held, ground, origin, can_accelerate)
+            {
                 return false;
             }
             self.velocity = Some(origin.known(ground));
@@ -168,14 +196,23 @@ impl Track {
         origin.offer_rare(&mut aircraft.squawk, message.squawk());
         origin.offer(&mut aircraft.alert, message.alert());
         origin.offer(&mut aircraft.spi, message.spi());
-        origin.offer(&mut aircraft.surveillance_status, message.surveillance_status());
+        origin.offer(
+            &mut aircraft.surveillance_status,
+            message.surveillance_status(),
+        );
         origin.offer(&mut aircraft.ground_speed_kt, message.ground_speed_kt());
 
         // The kind of position that an aircraft sends outranks its status bits.
-        let by_position = message.cpr().is_some() || aircraft.place.fresh(origin.time, POSITION_OUTRANKS_S)
-            .is_none_or(|place| place.method.is_none());
+        let by_position = message.cpr().is_some()
+            || aircraft
+                .place
+                .fresh(origin.time, POSITION_OUTRANKS_S)
+                .is_none_or(|place| place.method.is_none());
         let on_ground = message.on_ground.filter(|_| by_position);
-        if on_ground == Some(true) && aircraft.on_ground.value() == Some(false) && message.cpr().is_some() {
+        if on_ground == Some(true)
+            && aircraft.on_ground.value() == Some(false)
+            && message.cpr().is_some()
+        {
             aircraft.forget_flight();
         }
         origin.offer(&mut aircraft.on_ground, on_ground);
@@ -187,15 +224,24 @@ impl Track {
         match message.body {
             Body::AllCall(call) => origin.offer(&mut aircraft.capability, call.capability),
             Body::AirAir(reply) => {
-                origin.offer(&mut aircraft.altitude_in_25_ft, has_altitude.then_some(reply.altitude_in_25_ft));
+                origin.offer(
+                    &mut aircraft.altitude_in_25_ft,
+                    has_altitude.then_some(reply.altitude_in_25_ft),
+                );
                 origin.offer(&mut aircraft.advisory, reply.advisory);
             }
             Body::Reply(reply) => {
-                origin.offer(&mut aircraft.altitude_in_25_ft, has_altitude.then_some(reply.altitude_in_25_ft));
+                origin.offer(
+                    &mut aircraft.altitude_in_25_ft,
+                    has_altitude.then_some(reply.altitude_in_25_ft),
+                );
                 origin.offer(&mut aircraft.flight_status, reply.status);
                 if let (Some(mb), Some(Inference::Known(register))) = (reply.comm_b, comm_b) {
                     registers::take(aircraft, register, mb, origin);
-                    if matches!(register, Register::TrackAndTurn(_) | Register::HeadingAndSpeed(_)) {
+                    if matches!(
+                        register,
+                        Register::TrackAndTurn(_) | Register::HeadingAndSpeed(_)
+                    ) {
                         aircraft.derive_weather(origin, &mut self.declination);
                     }
                 }
@@ -214,10 +260,19 @@ impl Track {
                 origin.offer(slot, report.track_deg);
             }
             Body::AirbornePosition(report) => {
-                origin.offer(&mut aircraft.altitude_in_25_ft, has_altitude.then_some(report.altitude_in_25_ft));
+                origin.offer(
+                    &mut aircraft.altitude_in_25_ft,
+                    has_altitude.then_some(report.altitude_in_25_ft),
+                );
                 let difference_ft = aircraft.geo_minus_baro_ft.value();
-                let by_difference = report.altitude_ft.zip(difference_ft).map(|(baro, up)| baro + up);
-                origin.offer(&mut aircraft.geo_altitude_ft, report.geo_altitude_ft.or(by_difference));
+                let by_difference = report
+                    .altitude_ft
+                    .zip(difference_ft)
+                    .map(|(baro, up)| baro + up);
+                origin.offer(
+                    &mut aircraft.geo_altitude_ft,
+                    report.geo_altitude_ft.or(by_difference),
+                );
             }
             Body::CoarsePosition(report) => origin.offer(&mut aircraft.track_deg, report.track_deg),
             Body::Velocity(velocity) => aircraft.take_velocity(velocity, origin),
@@ -254,10 +309,17 @@ impl Track {
         if heard.is_some_and(|heard| heard.source != origin.source) {
             self.locator = Locator::default();
         }
-        match self.locator.locate(cpr, message.ground_speed_kt(), origin, config) {
+        match self
+            .locator
+            .locate(cpr, message.ground_speed_kt(), origin, config)
+        {
             Outcome::Waiting => {}
             Outcome::Refused(position, fault) => effects.refused_position = Some((position, fault)),
-            Outcome::Placed { position, method, validated } => {
+            Outcome::Placed {
+                position,
+                method,
+                validated,
+            } => {
                 let place = Place {
                     surface: cpr.surface,
                     validated,
@@ -267,7 +329,12 @@ impl Track {
                     integrity: effects.integrity.unwrap_or_default(),
                     ..Place::new(position, config.receiver)
                 };
-                self.aircraft.place = Some(origin.known(place));
+                let held = self.aircraft.place.fresh(origin.time, POSITION_OUTRANKS_S);
+                if !(self.aircraft.position_suspect
+                    && held.is_some_and(|held| held.method.is_none()))
+                {
+                    self.aircraft.place = Some(origin.known(place));
+                }
                 effects.place = Some(place);
             }
         }
@@ -289,7 +356,9 @@ impl Aircraft {
 
     /// Whether the angle in its surface positions is its heading, and not its track.
     pub(crate) fn reports_surface_heading(&self) -> bool {
-        let surface = self.operational_status.and_then(|status| status.value.surface);
+        let surface = self
+            .operational_status
+            .and_then(|status| status.value.surface);
         surface.is_some_and(|surface| surface.reports_heading)
     }
 
@@ -299,7 +368,10 @@ impl Aircraft {
             _ => &mut self.magnetic_heading_deg,
         };
         origin.offer(heading, velocity.heading_deg);
-        origin.offer(&mut self.track_deg, velocity.ground.and_then(GroundVelocity::track_deg));
+        origin.offer(
+            &mut self.track_deg,
+            velocity.ground.and_then(GroundVelocity::track_deg),
+        );
         origin.offer(&mut self.ias_kt, velocity.ias_kt);
         origin.offer(&mut self.tas_kt, velocity.tas_kt);
         origin.offer(&mut self.baro_rate_fpm, velocity.baro_rate_fpm);
@@ -331,6 +403,9 @@ impl Aircraft {
         origin.offer(&mut self.nic_baro, status.nic_baro);
         origin.offer(&mut self.sil, status.sil);
         origin.offer(&mut self.sil_per_sample, status.sil_per_sample);
-        origin.offer(&mut self.acas_operational, status.capabilities.and_then(|class| class.acas_operational));
+        origin.offer(
+            &mut self.acas_operational,
+            status.capabilities.and_then(|class| class.acas_operational),
+        );
     }
 }

@@ -14,7 +14,10 @@ pub(super) struct Declination;
 
 impl Aircraft {
     pub(super) fn derive_weather(&mut self, origin: Origin, _: &mut Declination) {
-        let mach = self.mach.fresh(origin.time, SAME_MOMENT_S).filter(|&mach| mach >= MIN_MACH);
+        let mach = self
+            .mach
+            .fresh(origin.time, SAME_MOMENT_S)
+            .filter(|&mach| mach >= MIN_MACH);
         let temperature_c = (self.tas_kt.fresh(origin.time, SAME_MOMENT_S).zip(mach))
             .map(|(tas_kt, mach)| atmosphere::temperature_c(tas_kt, mach))
             .filter(|celsius| TEMPERATURES_C.contains(celsius));

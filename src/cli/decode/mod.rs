@@ -42,7 +42,11 @@ enum Input {
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<()> {
-    let mut inputs = args.inputs.iter().map(|text| classify(text)).collect::<Result<Vec<_>, _>>()?;
+    let mut inputs = args
+        .inputs
+        .iter()
+        .map(|text| classify(text))
+        .collect::<Result<Vec<_>, _>>()?;
     if inputs.is_empty() {
         if io::stdin().is_terminal() {
             log::info!("reading frames from the keyboard, one a line; Ctrl-D ends");
@@ -73,13 +77,16 @@ fn classify(argument: &OsStr) -> anyhow::Result<Input> {
     let digits = text.trim().trim_start_matches('*').trim_end_matches(';');
     let is_hex = digits.bytes().all(|c| c.is_ascii_hexdigit());
     if is_hex && let Err(error) = digits.parse::<Frame>() {
-        return Err(usage(format!("{text:?} is neither a file nor a frame: {error}")));
+        return Err(usage(format!(
+            "{text:?} is neither a file nor a frame: {error}"
+        )));
     }
     let mut frames = Vec::new();
     let mut reader = Reader::new(Protocol::Avr, Timestamp::default());
     reader.push(text.as_bytes(), &mut frames);
     reader.finish(&mut frames);
-    let is_like_a_path = path.extension().is_some() && !text.contains([',', ';']) || text.contains('/');
+    let is_like_a_path =
+        path.extension().is_some() && !text.contains([',', ';']) || text.contains('/');
     match (is_like_a_path, frames.is_empty()) {
         // Opening it will say what is wrong.
         (true, _) => Ok(Input::Log(path.into())),
@@ -93,7 +100,10 @@ fn print_log(path: &Path, printer: &mut Printer) -> anyhow::Result<()> {
     let source = open_file(path, &FileOptions::default())?;
     let name = source.description.name;
     let Stream::Frames(mut log) = source.stream else {
-        bail!("{name} seems to hold samples, not frames: to receive it, run `adsbrx {}`", path.display());
+        bail!(
+            "{name} seems to hold samples, not frames: to receive it, run `adsbrx {}`",
+            path.display()
+        );
     };
     let mut frames = Vec::new();
     let mut is_empty = true;
@@ -103,7 +113,9 @@ fn print_log(path: &Path, printer: &mut Printer) -> anyhow::Result<()> {
         printer.print(&frames)?;
         is_empty &= frames.is_empty();
         match flow {
-            Flow::End if is_empty => bail!("{name} holds no frame: a frame is 14 or 28 hex digits, or a Beast record"),
+            Flow::End if is_empty => {
+                bail!("{name} holds no frame: a frame is 14 or 28 hex digits, or a Beast record")
+            }
             Flow::End => break,
             _ => {}
         }
@@ -142,10 +154,16 @@ impl Printer {
 
     fn summarise(&self) {
         if self.damaged > 0 {
-            log::warn!("the CRC fails in {} of {} frames", self.damaged, self.frames);
+            log::warn!(
+                "the CRC fails in {} of {} frames",
+                self.damaged,
+                self.frames
+            );
         }
         if self.has_position_reports && self.receiver.is_none() {
-            log::info!("one frame alone gives no position: add --receiver LAT,LON, or replay a log with `adsbrx FILE`");
+            log::info!(
+                "one frame alone gives no position: add --receiver LAT,LON, or replay a log with `adsbrx FILE`"
+            );
         }
     }
 }

@@ -4,7 +4,7 @@ use super::Args;
 use super::flags::Route;
 use crate::cli::{stop, views};
 use crate::output::asterix::AsterixEncoder;
-// use crate::output::json::{JsonEncoder, TracksEncoder};
+use crate::output::json::{JsonEncoder, TracksEncoder};
 // use crate::output::table::FinalTable;
 use crate::output::tar1090::JsonFolder;
 use crate::output::{
@@ -58,8 +58,8 @@ fn encoder(
 ) -> Option<Box<dyn Encoder>> {
     let asterix = args.asterix.settings();
     Some(match format {
-        // Format::Json => Box::new(JsonEncoder::new(context)),
-        // Format::Tracks => Box::new(TracksEncoder::new(context)),
+        Format::Json => Box::new(JsonEncoder::new(context)),
+        Format::Tracks => Box::new(TracksEncoder::default()),
         // Format::Table => Box::new(FinalTable::new(context)),
         Format::Cat021 => Box::new(AsterixEncoder::cat021(&asterix, context, network)),
         Format::Cat020 => Box::new(AsterixEncoder::cat020(&asterix, context, network)),

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use crate::input::bytes::ByteStream;
 use crate::input::feed::READ_BYTES;
-use crate::input::feed::Reader;
+use crate::input::frames::Reader;
 use crate::input::{Flow, FrameSource, InputError, Protocol};
 use crate::modes::Reception;
 use crate::time::Timestamp;
@@ -39,6 +39,9 @@ impl FrameSource for Log {
         };
         if flow == Flow::End {
             self.reader.finish(frames);
+            if let Some(problems) = self.reader.problems() {
+                log::warn!("{}: {problems}", self.name);
+            }
         }
         Ok(flow)
     }

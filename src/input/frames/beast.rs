@@ -91,7 +91,9 @@ impl Parser {
         if length == MODE_AC_BYTES {
             return;
         }
-        let clock = self.record[..CLOCK_BYTES].iter().fold(0, |n, &byte| n << 8 | u64::from(byte));
+        let clock = self.record[..CLOCK_BYTES]
+            .iter()
+            .fold(0, |n, &byte| n << 8 | u64::from(byte));
         match Frame::from_bytes(&self.record[HEAD_BYTES..length]) {
             Ok(frame) => entries.push(Entry {
                 frame,

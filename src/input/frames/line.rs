@@ -10,7 +10,9 @@ const MODE_AC_DIGITS: usize = 4;
 const SHORT_DIGITS: usize = 14;
 const LONG_DIGITS: usize = 28;
 const ADDRESS_DIGITS: usize = 6;
-const FRAME_NAMES: [&str; 8] = ["frame", "hex", "msg", "message", "raw", "rawmsg", "data", "avr"];
+const FRAME_NAMES: [&str; 8] = [
+    "frame", "hex", "msg", "message", "raw", "rawmsg", "data", "avr",
+];
 
 pub(super) enum Line {
     /// Its frames, if any, were taken.
@@ -44,12 +46,17 @@ pub(super) fn read(line: &str, header: Option<Header>, entries: &mut Vec<Entry>)
             continue;
         }
         if line.starts_with(['{', '[']) && line.contains("\":") {
-            let scope = if has_several { object_around(line, &word.span) } else { line };
+            let scope = if has_several {
+                object_around(line, &word.span)
+            } else {
+                line
+            };
             entry.time = line_time::in_json(scope);
         } else if word.span.len() + 2 < line.len() {
             let columns = || fields(line, word.delimiter(line));
             entry.time = time_in_row(line, columns, header, &entry.frame);
-            entry.address_stated = columns().any(|field| is_address(field, entry.frame.remainder()));
+            entry.address_stated =
+                columns().any(|field| is_address(field, entry.frame.remainder()));
         }
         entries.push(entry);
     }
@@ -64,9 +71,17 @@ fn words(line: &str) -> impl Iterator<Item = Word<'_>> {
     let mut end = 0;
     std::iter::from_fn(move || {
         let start = end + bytes[end..].iter().position(u8::is_ascii_alphanumeric)?;
-        end = start + bytes[start..].iter().take_while(|c| c.is_ascii_alphanumeric()).count();
+        end = start
+            + bytes[start..]
+                .iter()
+                .take_while(|c| c.is_ascii_alphanumeric())
+                .count();
         let mark = start.checked_sub(1).map(|before| bytes[before]);
-        Some(Word { mark, text: &line[start..end], span: start..end })
+        Some(Word {
+            mark,
+            text: &line[start..end],
+            span: start..end,
+        })
     })
 }
 
@@ -86,27 +101,41 @@ impl Word<'_> {
         if self.text.len() < SHORT_DIGITS || self.mark == Some(b'.') {
             return None;
         }
-        let digits = self.text.strip_prefix("0x").or(self.text.strip_prefix("0X")).unwrap_or(self.text);
+        let digits = self
+            .text
+            .strip_prefix("0x")
+            .or(self.text.strip_prefix("0X"))
+            .unwrap_or(self.text);
         let (prefix, frame) = digits.split_at_checked(self.avr_prefix().unwrap_or(0))?;
         let (clock, level) = prefix.split_at(prefix.len().min(CLOCK_DIGITS));
         Some(Entry {
             frame: frame.parse::<Frame>().ok()?,
             time: None,
-            clock: if clock.is_empty() { None } else { Some(u64::from_str_radix(clock, 16).ok()?) },
-            level: if level.is_empty() { 0 } else { u8::from_str_radix(level, 16).ok()? },
+            clock: if clock.is_empty() {
+                None
+            } else {
+                Some(u64::from_str_radix(clock, 16).ok()?)
+            },
+            level: if level.is_empty() {
+                0
+            } else {
+                u8::from_str_radix(level, 16).ok()?
+            },
             address_stated: false,
         })
     }
 
     /// A Mode A/C reply or a heartbeat, which is well formed but of no use.
     fn is_mode_ac(&self) -> bool {
-        self.avr_prefix().is_some_and(|prefix| self.text.len() == prefix + MODE_AC_DIGITS)
+        self.avr_prefix()
+            .is_some_and(|prefix| self.text.len() == prefix + MODE_AC_DIGITS)
             && self.text.bytes().all(|c| c.is_ascii_hexdigit())
     }
 
     /// Beside a frame, 14 digits may be a date, or a part of that frame.
     fn is_another_column(&self, line: &str) -> bool {
-        let holds_it = |other: Word<'_>| other.text.len() == LONG_DIGITS && other.text.contains(self.text);
+        let holds_it =
+            |other: Word<'_>| other.text.len() == LONG_DIGITS && other.text.contains(self.text);
         self.text.len() == SHORT_DIGITS
             && self.avr_prefix().is_none()
             && (self.text.bytes().all(|c| c.is_ascii_digit()) || words(line).any(holds_it))
@@ -115,14 +144,18 @@ impl Word<'_> {
     /// What parts the columns of its line. The semicolon that ends an AVR frame need not.
     fn delimiter(&self, line: &str) -> u8 {
         let (before, after) = (&line[..self.span.start], &line[self.span.end..]);
-        let beyond = after.strip_prefix(';').filter(|_| self.avr_prefix().is_some());
+        let beyond = after
+            .strip_prefix(';')
+            .filter(|_| self.avr_prefix().is_some());
         delimiter(&[before, beyond.unwrap_or(after)]).unwrap_or(b';')
     }
 }
 
 fn delimiter(parts: &[&str]) -> Option<u8> {
     let occurs = |c: &u8| parts.iter().any(|part| part.as_bytes().contains(c));
-    [b'\t', b';', b'|', b',', b'!', b' '].into_iter().find(occurs)
+    [b'\t', b';', b'|', b',', b'!', b' ']
+        .into_iter()
+        .find(occurs)
 }
 
 /// The columns of a row, without their quotes.
@@ -139,7 +172,11 @@ fn fields(line: &str, delimiter: u8) -> impl Iterator<Item = &str> {
 
 fn read_header(line: &str) -> Option<Header> {
     let columns = || fields(line, delimiter(&[line]).unwrap_or(b','));
-    let names_frame = |field: &str| FRAME_NAMES.iter().any(|name| field.eq_ignore_ascii_case(name));
+    let names_frame = |field: &str| {
+        FRAME_NAMES
+            .iter()
+            .any(|name| field.eq_ignore_ascii_case(name))
+    };
     let time_column = columns().position(line_time::is_time_name);
     // A sentence of a banner may hold such words too.
     let is_table = delimiter(&[line]) != Some(b' ') || columns().count() <= 3;
@@ -159,7 +196,9 @@ fn time_in_row<'a, I: Iterator<Item = &'a str>>(
     let unnamed = || {
         let address = u32::from_be_bytes([0, frame.bytes()[1], frame.bytes()[2], frame.bytes()[3]]);
         let is_pair = columns().filter(|field| !field.is_empty()).count() == 2;
-        let first = columns().next().filter(|first| is_pair || first.contains(['.', ',']));
+        let first = columns()
+            .next()
+            .filter(|first| is_pair || first.contains(['.', ',']));
         let second = columns().nth(1).filter(|_| is_pair);
         (first.into_iter().chain(second))
             .filter(|field| !is_address(field, address) && !is_address(field, frame.remainder()))

@@ -11,19 +11,37 @@ const FIRST_UNIX_SECOND: i64 = 100_000_000;
 /// 2128. A larger number is in milliseconds, microseconds or nanoseconds.
 const LAST_UNIX_SECOND: i64 = 5_000_000_000;
 /// Keys and columns that hold the time, the likeliest first.
-const TIME_NAMES: [&str; 10] =
-    ["time", "timestamp", "t", "ts", "now", "datetime", "epoch", "unixtime", "mintime", "seconds"];
+const TIME_NAMES: [&str; 10] = [
+    "time",
+    "timestamp",
+    "t",
+    "ts",
+    "now",
+    "datetime",
+    "epoch",
+    "unixtime",
+    "mintime",
+    "seconds",
+];
 
 pub(super) fn is_time_name(name: &str) -> bool {
     // The unit may follow, as in "time_s" and "Time (s)".
     let mut parts = name.split(['_', ' ']).take(2);
-    parts.any(|part| TIME_NAMES.iter().any(|known| part.eq_ignore_ascii_case(known)))
+    parts.any(|part| {
+        TIME_NAMES
+            .iter()
+            .any(|known| part.eq_ignore_ascii_case(known))
+    })
 }
 
 /// The value of the first key that names a time and holds one.
 pub(super) fn in_json(object: &str) -> Option<LoggedTime> {
     object.match_indices(':').find_map(|(colon, _)| {
-        let key = object[..colon].trim_ascii_end().strip_suffix('"')?.rsplit('"').next()?;
+        let key = object[..colon]
+            .trim_ascii_end()
+            .strip_suffix('"')?
+            .rsplit('"')
+            .next()?;
         let value = is_time_name(key).then(|| object[colon + 1..].split([',', '}']).next())??;
         find_date(value).or_else(|| number_or_time_of_day(value.trim_matches([' ', '"'])))
     })
@@ -40,8 +58,8 @@ pub(super) fn number(text: &str) -> Option<LoggedTime> {
         return Some(LoggedTime::Offset(whole * NANOS_PER_SECOND + billionths));
     }
     let mut units_per_second = [1, 1_000, 1_000_000, NANOS_PER_SECOND].into_iter();
-    let per_second =
-        units_per_second.find(|unit| (FIRST_UNIX_SECOND..LAST_UNIX_SECOND).contains(&(whole / unit)))?;
+    let per_second = units_per_second
+        .find(|unit| (FIRST_UNIX_SECOND..LAST_UNIX_SECOND).contains(&(whole / unit)))?;
     let nanos = whole * (NANOS_PER_SECOND / per_second) + billionths / per_second;
     Some(LoggedTime::Date(Timestamp::from_unix_nanos(nanos)))
 }
@@ -49,14 +67,24 @@ pub(super) fn number(text: &str) -> Option<LoggedTime> {
 /// The whole part and the billionths, which a float would round.
 fn decimal(text: &str) -> Option<(i64, i64)> {
     let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
-    let are_digits = whole.bytes().chain(fraction.bytes()).all(|c| c.is_ascii_digit());
+    let are_digits = whole
+        .bytes()
+        .chain(fraction.bytes())
+        .all(|c| c.is_ascii_digit());
     let padded = fraction.bytes().chain(std::iter::repeat(b'0')).take(9);
-    are_digits.then(|| Some((whole.parse().ok()?, padded.fold(0, |n, c| 10 * n + i64::from(c - b'0')))))?
+    are_digits.then(|| {
+        Some((
+            whole.parse().ok()?,
+            padded.fold(0, |n, c| 10 * n + i64::from(c - b'0')),
+        ))
+    })?
 }
 
 /// As in `1.7e9` or `5e-05`. Hex such as `4E0012` has neither the point nor the sign.
 fn scientific(text: &str) -> Option<(i64, i64)> {
-    let number: f64 = text.contains(['.', '-', '+']).then(|| text.parse().ok())??;
+    let number: f64 = text
+        .contains(['.', '-', '+'])
+        .then(|| text.parse().ok())??;
     (number >= 0.0).then(|| (number as i64, (number.fract() * 1e9) as i64))
 }
 
@@ -79,7 +107,9 @@ fn split_time_of_day(text: &str) -> Option<(i64, &str)> {
 
 /// The first date and time in `text`, year first, with any punctuation. Without a zone it is UTC.
 pub(super) fn find_date(text: &str) -> Option<LoggedTime> {
-    let starts = text.match_indices(['-', '/']).filter_map(|(at, _)| at.checked_sub(4));
+    let starts = text
+        .match_indices(['-', '/'])
+        .filter_map(|(at, _)| at.checked_sub(4));
     starts.map(|start| &text[start..]).find_map(|text| {
         let [year, month, day] = numbers(text, "0000-00-00").or(numbers(text, "0000/00/00"))?;
         let date = civil::Date::new(year, month as i8, day as i8).ok()?;
@@ -87,7 +117,9 @@ pub(super) fn find_date(text: &str) -> Option<LoggedTime> {
         let time = text[10..].trim_start_matches(['T', 't', ' ', ',', ';', '\t', '"', '_']);
         let (nanos_of_day, rest) = split_time_of_day(time)?;
         let nanos = (midnight - zone_offset_s(rest)).checked_mul(NANOS_PER_SECOND)?;
-        Some(LoggedTime::Date(Timestamp::from_unix_nanos(nanos.checked_add(nanos_of_day)?)))
+        Some(LoggedTime::Date(Timestamp::from_unix_nanos(
+            nanos.checked_add(nanos_of_day)?,
+        )))
     })
 }
 
@@ -99,7 +131,10 @@ fn zone_offset_s(text: &str) -> i64 {
     };
     let compact = || numbers(digits, "0000").map(|[both]| [both / 100, both % 100]);
     let hours_alone = || numbers(digits, "00").map(|[hours]| [hours, 0]);
-    let [hours, minutes] = numbers(digits, "00:00").or_else(compact).or_else(hours_alone).unwrap_or_default();
+    let [hours, minutes] = numbers(digits, "00:00")
+        .or_else(compact)
+        .or_else(hours_alone)
+        .unwrap_or_default();
     sign * (i64::from(hours) * 3600 + i64::from(minutes) * 60)
 }
 

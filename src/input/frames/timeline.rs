@@ -68,7 +68,9 @@ impl Timeline {
         let stated = match entry.time {
             Some(LoggedTime::Date(time)) => Some(time),
             Some(LoggedTime::Offset(nanos)) => Some(shifted(self.start, nanos)),
-            None => entry.clock.and_then(|clock| self.by_clock(clock, &entry.frame)),
+            None => entry
+                .clock
+                .and_then(|clock| self.by_clock(clock, &entry.frame)),
         };
         // A first reading of zero may turn out to be how the receiver says that it has no clock.
         self.is_timed |= stated.is_some() && entry.clock != Some(0);
@@ -105,7 +107,10 @@ impl Timeline {
             Some(now) => now + FRAME_STEP,
             None => self.start,
         };
-        if let Some(message) = Message::decode(frame).ok().filter(|message| message.cpr().is_some()) {
+        if let Some(message) = Message::decode(frame)
+            .ok()
+            .filter(|message| message.cpr().is_some())
+        {
             let (began, senders) = &mut self.round;
             let due = *began + POSITION_STEP;
             if time >= due || senders.contains(&message.address) {
@@ -145,7 +150,11 @@ impl ClockKind {
         // Once it is plain, one damaged reading changes nothing.
         self.is_counter |= !self.is_gps() && (second > 86_400 || nanos >= NANOS_PER_SECOND as u64);
         self.readings += 1;
-        self.carries += u64::from(self.last_second.replace(second).is_some_and(|last| second == last + 1));
+        self.carries += u64::from(
+            self.last_second
+                .replace(second)
+                .is_some_and(|last| second == last + 1),
+        );
     }
 
     fn is_gps(&self) -> bool {
@@ -158,7 +167,11 @@ impl ClockKind {
             return (clock * 1000 / 12) as i64;
         }
         let (second, nanos) = gps_fields(clock);
-        let extra_ns = if frame.is_long() { LONG_FRAME_EXTRA_NS } else { 0 };
+        let extra_ns = if frame.is_long() {
+            LONG_FRAME_EXTRA_NS
+        } else {
+            0
+        };
         second as i64 * NANOS_PER_SECOND + nanos as i64 - extra_ns
     }
 }

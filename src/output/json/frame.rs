@@ -34,7 +34,9 @@ impl Encoder for JsonEncoder {
                 out.push(|out| Object::line(out, |object| object.tracked_frame(reception, update)));
             }
             Event::Fix(fix, aircraft) => {
-                out.push(|out| Object::line(out, |object| object.fix(fix, aircraft, self.receiver)));
+                out.push(|out| {
+                    Object::line(out, |object| object.fix(fix, aircraft, self.receiver))
+                });
             }
             _ => {}
         }
@@ -92,12 +94,17 @@ impl Object<'_> {
 
     fn lone_message(&mut self, message: &Message, receiver: Option<Position>) {
         let position = receiver.and_then(|receiver| message.position_near(receiver));
-        let flight = Flight { altitude_ft: message.altitude_ft().map(f64::from), ..Flight::default() };
+        let flight = Flight {
+            altitude_ft: message.altitude_ft().map(f64::from),
+            ..Flight::default()
+        };
         let reading = Reading {
             place: position.map(|position| Place::new(position, receiver)),
             integrity: message.integrity(0, NicSupplements::default()),
             comm_b: match message.body {
-                Body::Reply(Reply { comm_b: Some(mb), .. }) => Some(commb::infer(mb, &flight)),
+                Body::Reply(Reply {
+                    comm_b: Some(mb), ..
+                }) => Some(commb::infer(mb, &flight)),
                 _ => None,
             },
             status: None,
@@ -122,10 +129,16 @@ impl Object<'_> {
         self.identity(aircraft.callsign.value(), aircraft.squawk.value());
         self.place(Some(Place::new(fix.position, receiver)));
         self.integer("altitude_ft", fix.altitude_ft);
-        self.ground_motion(velocity.map(GroundVelocity::speed_kt), velocity.and_then(GroundVelocity::track_deg));
+        self.ground_motion(
+            velocity.map(GroundVelocity::speed_kt),
+            velocity.and_then(GroundVelocity::track_deg),
+        );
         self.integer("stations", Some(fix.stations.len()));
         self.number("error_m", Some(fix.error_m), COARSE);
-        self.flag("adsb_position_suspect", aircraft.position_suspect.then_some(true));
+        self.flag(
+            "adsb_position_suspect",
+            aircraft.position_suspect.then_some(true),
+        );
     }
 
     fn bits(&mut self, reception: &Reception) {
@@ -185,14 +198,23 @@ impl Object<'_> {
             Body::SurfacePosition(report) => {
                 let surface = reading.status.and_then(|status| status.surface);
                 let is_heading = surface.is_some_and(|surface| surface.reports_heading);
-                self.heading(report.track_deg.filter(|_| is_heading), is_magnetic == Some(true));
+                self.heading(
+                    report.track_deg.filter(|_| is_heading),
+                    is_magnetic == Some(true),
+                );
             }
-            Body::AirbornePosition(report) => self.integer("geo_altitude_ft", report.geo_altitude_ft),
+            Body::AirbornePosition(report) => {
+                self.integer("geo_altitude_ft", report.geo_altitude_ft)
+            }
             Body::Velocity(velocity) => {
                 self.integer("subtype", Some(velocity.subtype));
                 self.heading(velocity.heading_deg, is_magnetic != Some(false));
                 self.airspeeds(velocity.ias_kt, velocity.tas_kt, None);
-                self.rates(message.vertical_rate_fpm(), velocity.baro_rate_fpm, velocity.geo_rate_fpm);
+                self.rates(
+                    message.vertical_rate_fpm(),
+                    velocity.baro_rate_fpm,
+                    velocity.geo_rate_fpm,
+                );
                 self.integer("geo_minus_baro_ft", velocity.geo_minus_baro_ft);
                 self.flag("intent_change", velocity.intent_change.then_some(true));
                 self.accuracy(velocity.nac_p, velocity.nac_v);

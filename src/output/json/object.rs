@@ -64,7 +64,9 @@ impl Object<'_> {
 
     /// In upper case.
     pub(super) fn hex(&mut self, key: &'static str, bytes: &[u8]) {
-        self.quoted(key, |out| out.extend(bytes.iter().flat_map(|&byte| hex_digits(byte))));
+        self.quoted(key, |out| {
+            out.extend(bytes.iter().flat_map(|&byte| hex_digits(byte)))
+        });
     }
 
     /// Six lower-case hex digits.
@@ -77,7 +79,8 @@ impl Object<'_> {
     pub(super) fn flag(&mut self, key: &'static str, flag: impl Into<Option<bool>>) {
         if let Some(flag) = flag.into() {
             self.key(key);
-            self.out.extend_from_slice(if flag { b"true" } else { b"false" });
+            self.out
+                .extend_from_slice(if flag { b"true" } else { b"false" });
         }
     }
 
@@ -85,7 +88,8 @@ impl Object<'_> {
     pub(super) fn integer(&mut self, key: &'static str, value: Option<impl itoa::Integer>) {
         if let Some(value) = value {
             self.key(key);
-            self.out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+            self.out
+                .extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
         }
     }
 
@@ -102,7 +106,11 @@ impl Object<'_> {
     /// Unix seconds, to the microsecond.
     pub(super) fn time(&mut self, time: Timestamp) {
         self.key("time");
-        write_decimal(self.out, time.unix_nanos().saturating_add(500).div_euclid(1000), 6);
+        write_decimal(
+            self.out,
+            time.unix_nanos().saturating_add(500).div_euclid(1000),
+            6,
+        );
     }
 }
 
@@ -132,14 +140,24 @@ mod tests {
 
     #[test]
     fn numbers_are_rounded_and_short() {
-        let cases = [(0.0, "0"), (-0.0004, "0"), (-0.0056, "-0.006"), (1.05, "1.05"), (9.9996, "10"), (120.0, "120")];
+        let cases = [
+            (0.0, "0"),
+            (-0.0004, "0"),
+            (-0.0056, "-0.006"),
+            (1.05, "1.05"),
+            (9.9996, "10"),
+            (120.0, "120"),
+        ];
         for (value, text) in cases {
             let mut out = Vec::new();
             Object::line(&mut out, |object| {
                 object.number("x", Some(value), FINE);
                 object.number("y", Some(f64::NAN), FINE);
             });
-            assert_eq!(String::from_utf8(out).unwrap(), format!("{{\"x\":{text}}}\n"));
+            assert_eq!(
+                String::from_utf8(out).unwrap(),
+                format!("{{\"x\":{text}}}\n")
+            );
         }
     }
 }

@@ -16,7 +16,10 @@ impl Object<'_> {
             Inference::Unknown => {}
             Inference::Ambiguous(numbers) => {
                 self.text("bds", Some("ambiguous"));
-                self.words("bds_candidates", numbers.into_iter().filter(|&n| n != 0).map(name));
+                self.words(
+                    "bds_candidates",
+                    numbers.into_iter().filter(|&n| n != 0).map(name),
+                );
             }
             Inference::Known(register) => {
                 self.text("bds", Some(name(register.number())));
@@ -39,12 +42,22 @@ impl Object<'_> {
             Register::Identification(callsign) => self.identity(Some(callsign), None),
             Register::Advisory(advisory) => self.advisory(Some(advisory)),
             Register::VerticalIntention(intention) => {
-                self.intention(intention.selected_altitude(), intention.qnh_hpa, intention.modes);
+                self.intention(
+                    intention.selected_altitude(),
+                    intention.qnh_hpa,
+                    intention.modes,
+                );
                 self.integer("fms_altitude_ft", intention.fms_altitude_ft);
-                self.text("target_altitude_source", intention.target_source.map(|source| source.name()));
+                self.text(
+                    "target_altitude_source",
+                    intention.target_source.map(|source| source.name()),
+                );
             }
             Register::Weather(air) => {
-                let wind = Wind { speed_kt: air.wind_speed_kt, direction_deg: air.wind_direction_deg };
+                let wind = Wind {
+                    speed_kt: air.wind_speed_kt,
+                    direction_deg: air.wind_direction_deg,
+                };
                 self.weather(Some(wind), Some(air.temperature_c), air.turbulence);
                 self.number("pressure_hpa", air.pressure_hpa, COARSE);
                 self.number("humidity_percent", air.humidity_percent, COARSE);

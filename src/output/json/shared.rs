@@ -10,7 +10,14 @@ use crate::track::{Place, Wind};
 impl Object<'_> {
     pub(super) fn sender(&mut self, address: Address, source: Source) {
         self.address("icao", address.value());
-        self.text("address_type", Some(if address.is_icao() { "icao" } else { "non_icao" }));
+        self.text(
+            "address_type",
+            Some(if address.is_icao() {
+                "icao"
+            } else {
+                "non_icao"
+            }),
+        );
         self.text("source", Some(source.name()));
     }
 
@@ -23,7 +30,11 @@ impl Object<'_> {
         if let Some(place) = place {
             self.number("lat", Some(place.position.lat), COORDINATE);
             self.number("lon", Some(place.position.lon), COORDINATE);
-            self.number("distance_km", place.distance_m.map(|metres| metres / 1e3), FINE);
+            self.number(
+                "distance_km",
+                place.distance_m.map(|metres| metres / 1e3),
+                FINE,
+            );
             self.number("bearing_deg", place.bearing_deg, FINE);
         }
     }
@@ -41,9 +52,17 @@ impl Object<'_> {
         self.integer("nac_v", nac_v);
     }
 
-    pub(super) fn assurance(&mut self, sil: Option<u8>, per_sample: Option<bool>, nic_baro: Option<bool>) {
+    pub(super) fn assurance(
+        &mut self,
+        sil: Option<u8>,
+        per_sample: Option<bool>,
+        nic_baro: Option<bool>,
+    ) {
         self.integer("sil", sil);
-        self.text("sil_per", per_sample.map(|per_sample| if per_sample { "sample" } else { "hour" }));
+        self.text(
+            "sil_per",
+            per_sample.map(|per_sample| if per_sample { "sample" } else { "hour" }),
+        );
         self.integer("nic_baro", nic_baro.map(u8::from));
     }
 
@@ -59,16 +78,29 @@ impl Object<'_> {
 
     pub(super) fn heading(&mut self, heading_deg: Option<f64>, is_magnetic: bool) {
         self.number("heading_deg", heading_deg, FINE);
-        self.text("heading_reference", heading_deg.map(|_| north_name(is_magnetic)));
+        self.text(
+            "heading_reference",
+            heading_deg.map(|_| north_name(is_magnetic)),
+        );
     }
 
-    pub(super) fn airspeeds(&mut self, ias_kt: Option<f64>, tas_kt: Option<f64>, mach: Option<f64>) {
+    pub(super) fn airspeeds(
+        &mut self,
+        ias_kt: Option<f64>,
+        tas_kt: Option<f64>,
+        mach: Option<f64>,
+    ) {
         self.number("ias_kt", ias_kt, COARSE);
         self.number("tas_kt", tas_kt, COARSE);
         self.number("mach", mach, FINE);
     }
 
-    pub(super) fn rates(&mut self, chosen_fpm: Option<i32>, baro_fpm: Option<i32>, geo_fpm: Option<i32>) {
+    pub(super) fn rates(
+        &mut self,
+        chosen_fpm: Option<i32>,
+        baro_fpm: Option<i32>,
+        geo_fpm: Option<i32>,
+    ) {
         self.integer("vertical_rate_fpm", chosen_fpm);
         self.integer("baro_rate_fpm", baro_fpm);
         self.integer("geo_rate_fpm", geo_fpm);
@@ -80,8 +112,14 @@ impl Object<'_> {
         qnh_hpa: Option<f64>,
         modes: Option<Modes>,
     ) {
-        self.integer("selected_altitude_ft", altitude.map(|altitude| altitude.feet));
-        self.text("selected_altitude_source", altitude.map(|altitude| altitude.source.name()));
+        self.integer(
+            "selected_altitude_ft",
+            altitude.map(|altitude| altitude.feet),
+        );
+        self.text(
+            "selected_altitude_source",
+            altitude.map(|altitude| altitude.source.name()),
+        );
         self.number("qnh_hpa", qnh_hpa, COARSE);
         if let Some(modes) = modes {
             self.flag("autopilot", modes.autopilot);
@@ -92,9 +130,18 @@ impl Object<'_> {
         }
     }
 
-    pub(super) fn weather(&mut self, wind: Option<Wind>, temperature_c: Option<f64>, turbulence: Option<u8>) {
+    pub(super) fn weather(
+        &mut self,
+        wind: Option<Wind>,
+        temperature_c: Option<f64>,
+        turbulence: Option<u8>,
+    ) {
         self.number("wind_speed_kt", wind.map(|wind| wind.speed_kt), COARSE);
-        self.number("wind_direction_deg", wind.map(|wind| wind.direction_deg), FINE);
+        self.number(
+            "wind_direction_deg",
+            wind.map(|wind| wind.direction_deg),
+            FINE,
+        );
         self.number("temperature_c", temperature_c, FINE);
         self.integer("turbulence", turbulence);
     }
@@ -112,9 +159,17 @@ impl Object<'_> {
         self.flag("multiple_threats", advisory.has_multiple_threats());
         match advisory.threat() {
             Some(Threat::Address(address)) => self.address("threat_icao", address.value()),
-            Some(Threat::Place { altitude_ft, range_nm, bearing_deg }) => {
+            Some(Threat::Place {
+                altitude_ft,
+                range_nm,
+                bearing_deg,
+            }) => {
                 self.integer("threat_altitude_ft", altitude_ft);
-                self.number("threat_distance_km", range_nm.map(|nm| nm * METRES_PER_NM / 1e3), FINE);
+                self.number(
+                    "threat_distance_km",
+                    range_nm.map(|nm| nm * METRES_PER_NM / 1e3),
+                    FINE,
+                );
                 self.number("threat_bearing_deg", bearing_deg, COARSE);
             }
             None => {}

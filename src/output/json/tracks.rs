@@ -40,8 +40,12 @@ impl Encoder for TracksEncoder {
             Event::Expired(_, aircraft) => self.close(aircraft, out),
             Event::End(snapshot) => {
                 let mut remaining: Vec<_> = snapshot.tracker.aircraft().collect();
-                remaining.sort_by_key(|aircraft| self.written.get(&aircraft.address).map(|line| line.time));
-                remaining.into_iter().for_each(|aircraft| self.close(aircraft, out));
+                remaining.sort_by_key(|aircraft| {
+                    self.written.get(&aircraft.address).map(|line| line.time)
+                });
+                remaining
+                    .into_iter()
+                    .for_each(|aircraft| self.close(aircraft, out));
             }
             Event::Samples(_) => {}
         }
@@ -54,7 +58,13 @@ impl TracksEncoder {
         match self.written.get_mut(&aircraft.address) {
             Some(written) if !written.is_due(time) => written.is_outdated = true,
             _ if aircraft.is_confirmed() => {
-                self.written.insert(aircraft.address, Written { time, is_outdated: false });
+                self.written.insert(
+                    aircraft.address,
+                    Written {
+                        time,
+                        is_outdated: false,
+                    },
+                );
                 write(aircraft, time, out);
             }
             _ => {}
@@ -67,7 +77,10 @@ impl TracksEncoder {
                 && written.is_due(now)
                 && let Some(aircraft) = tracker.get(address)
             {
-                *written = Written { time: written.time + PERIOD, is_outdated: false };
+                *written = Written {
+                    time: written.time + PERIOD,
+                    is_outdated: false,
+                };
                 write(aircraft, written.time, out);
             }
         }
@@ -75,7 +88,11 @@ impl TracksEncoder {
 
     /// Gives the aircraft's last state, if no line has it yet.
     fn close(&mut self, aircraft: &Aircraft, out: &mut Records) {
-        if let Some(Written { time, is_outdated: true }) = self.written.remove(&aircraft.address) {
+        if let Some(Written {
+            time,
+            is_outdated: true,
+        }) = self.written.remove(&aircraft.address)
+        {
             write(aircraft, time + PERIOD, out);
         }
     }
@@ -108,31 +125,63 @@ impl Object<'_> {
 
     fn motion_of(&mut self, aircraft: &Aircraft) {
         self.place(aircraft.place.value());
-        self.flag("adsb_position_suspect", aircraft.position_suspect.then_some(true));
+        self.flag(
+            "adsb_position_suspect",
+            aircraft.position_suspect.then_some(true),
+        );
         self.integer("altitude_ft", aircraft.altitude_ft.value());
         self.integer("geo_altitude_ft", aircraft.geo_altitude_ft.value());
         self.integer("geo_minus_baro_ft", aircraft.geo_minus_baro_ft.value());
-        let (baro, geo) = (aircraft.baro_rate_fpm.value(), aircraft.geo_rate_fpm.value());
+        let (baro, geo) = (
+            aircraft.baro_rate_fpm.value(),
+            aircraft.geo_rate_fpm.value(),
+        );
         self.rates(aircraft.vertical_rate_fpm().value(), baro, geo);
         self.ground_motion(aircraft.ground_speed_kt.value(), aircraft.track_deg.value());
         self.turn(aircraft.roll_deg.value(), aircraft.track_rate_dps.value());
         let (magnetic, by_true_north) = (aircraft.magnetic_heading_deg, aircraft.true_heading_deg);
         let is_magnetic = magnetic.map(|known| known.time) >= by_true_north.map(|known| known.time);
-        self.heading(if is_magnetic { magnetic } else { by_true_north }.value(), is_magnetic);
-        self.airspeeds(aircraft.ias_kt.value(), aircraft.tas_kt.value(), aircraft.mach.value());
-        self.intention(aircraft.selected_altitude.value(), aircraft.qnh_hpa.value(), aircraft.modes.value());
+        self.heading(
+            if is_magnetic { magnetic } else { by_true_north }.value(),
+            is_magnetic,
+        );
+        self.airspeeds(
+            aircraft.ias_kt.value(),
+            aircraft.tas_kt.value(),
+            aircraft.mach.value(),
+        );
+        self.intention(
+            aircraft.selected_altitude.value(),
+            aircraft.qnh_hpa.value(),
+            aircraft.modes.value(),
+        );
         self.integer("fms_altitude_ft", aircraft.fms_altitude_ft.value());
-        self.number("selected_heading_deg", aircraft.selected_heading_deg.value(), FINE);
-        self.weather(aircraft.wind.value(), aircraft.temperature_c.value(), aircraft.turbulence.value());
+        self.number(
+            "selected_heading_deg",
+            aircraft.selected_heading_deg.value(),
+            FINE,
+        );
+        self.weather(
+            aircraft.wind.value(),
+            aircraft.temperature_c.value(),
+            aircraft.turbulence.value(),
+        );
     }
 
     fn equipment_of(&mut self, aircraft: &Aircraft) {
-        let reported = aircraft.place.value().filter(|place| place.method.is_some());
+        let reported = aircraft
+            .place
+            .value()
+            .filter(|place| place.method.is_some());
         let status = aircraft.operational_status.value().unwrap_or_default();
         self.integer("version", aircraft.version.value());
         self.integrity(reported.map(|place| place.integrity));
         self.accuracy(aircraft.nac_p.value(), aircraft.nac_v.value());
-        self.assurance(aircraft.sil.value(), aircraft.sil_per_sample.value(), aircraft.nic_baro.value());
+        self.assurance(
+            aircraft.sil.value(),
+            aircraft.sil_per_sample.value(),
+            aircraft.nic_baro.value(),
+        );
         self.integer("gva", status.gva);
         self.integer("sda", status.mode.and_then(|mode| mode.sda));
         self.flag("acas_operational", aircraft.acas_operational.value());
@@ -142,15 +191,36 @@ impl Object<'_> {
     fn reception_of(&mut self, aircraft: &Aircraft, now: Timestamp) {
         self.number("rssi_dbfs", aircraft.rssi_dbfs.value(), COARSE);
         self.integer("frames", Some(aircraft.frames));
-        self.number("age_s", Some(now.seconds_since(aircraft.last_seen).abs()), FINE);
+        self.number(
+            "age_s",
+            Some(now.seconds_since(aircraft.last_seen).abs()),
+            FINE,
+        );
         self.origin(["position_source", "position_age_s"], aircraft.place, now);
-        self.origin(["altitude_source", "altitude_age_s"], aircraft.altitude_ft, now);
-        self.origin(["velocity_source", "velocity_age_s"], aircraft.ground_speed_kt, now);
-        self.origin(["callsign_source", "callsign_age_s"], aircraft.callsign, now);
+        self.origin(
+            ["altitude_source", "altitude_age_s"],
+            aircraft.altitude_ft,
+            now,
+        );
+        self.origin(
+            ["velocity_source", "velocity_age_s"],
+            aircraft.ground_speed_kt,
+            now,
+        );
+        self.origin(
+            ["callsign_source", "callsign_age_s"],
+            aircraft.callsign,
+            now,
+        );
         self.origin(["squawk_source", "squawk_age_s"], aircraft.squawk, now);
     }
 
-    fn origin<T>(&mut self, [source, age]: [&'static str; 2], known: Option<Known<T>>, now: Timestamp) {
+    fn origin<T>(
+        &mut self,
+        [source, age]: [&'static str; 2],
+        known: Option<Known<T>>,
+        now: Timestamp,
+    ) {
         if let Some(known) = known {
             self.text(source, Some(known.source.name()));
             self.number(age, Some(known.age_s(now)), FINE);
