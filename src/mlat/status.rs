@@ -36,6 +36,17 @@ pub(crate) enum StationState {
     Misplaced,
 }
 
+impl StationState {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Silent => "silent",
+            Self::Unsynchronised => "unsynchronised",
+            Self::Synchronised => "synchronised",
+            Self::Misplaced => "misplaced",
+        }
+    }
+}
+
 /// What explains a station's state.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct StationDetail {

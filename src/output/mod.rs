@@ -9,8 +9,10 @@ mod frames;
 mod health;
 pub(crate) mod json;
 pub(crate) mod notices;
+mod recent;
 mod records;
 mod sbs;
+mod summary;
 pub(crate) mod table;
 pub(crate) mod tar1090;
 
@@ -20,5 +22,7 @@ pub(crate) use fanout::Fanout;
 pub(crate) use format::{Format, Spec};
 pub(crate) use frames::{FrameEncoder, Framing};
 pub(crate) use health::{Health, Sampling};
+pub(crate) use recent::Recent;
 pub(crate) use records::Records;
 pub(crate) use sbs::SbsEncoder;
+pub(crate) use summary::Summary;

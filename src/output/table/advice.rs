@@ -1,0 +1,96 @@
+//! What to check when nothing is heard.
+
+use super::board::Board;
+
+/// Any aircraft in range sends several frames a second, so this long means that none is heard.
+const PATIENCE_S: f64 = 10.0;
+/// An 8-bit radio whose noise is under this hears little but its own rounding.
+const DEAF_NOISE_DBFS: f32 = -42.0;
+const MODE_S_HZ: f64 = 1090e6;
+
+/// A headline and the things to check, the likeliest first. Empty while frames come.
+pub(super) fn advice(board: &Board) -> Vec<String> {
+    if board.silence_s < PATIENCE_S {
+        return Vec::new();
+    }
+    let mut checks = Vec::new();
+    let mut check = |applies: bool, text: &str| checks.extend(applies.then(|| format!("- {text}")));
+    let lost = board.health.source_lost;
+    if let Some(radio) = &board.health.sampling {
+        let offset_hz = (radio.centre_frequency_hz - MODE_S_HZ).abs();
+        let deaf = radio
+            .demod
+            .noise_dbfs
+            .is_some_and(|noise| noise < DEAF_NOISE_DBFS);
+        check(
+            lost || radio.demod.samples == 0,
+            "the radio and its cable: no samples are coming",
+        );
+        check(
+            offset_hz > radio.sample_rate_hz / 4.0,
+            "--frequency: aircraft send on 1090M",
+        );
+        check(
+            board.is_clipping(),
+            "the gain: the signal is clipping, so lower --gain",
+        );
+        check(
+            deaf,
+            "the gain: the noise floor is very low, so raise --gain",
+        );
+        check(
+            true,
+            "the antenna: plugged in, upright, and with a view of the sky",
+        );
+        check(!deaf && !board.is_clipping(), "the gain: try --gain auto");
+        check(
+            true,
+            "the amplifier, if there is one: it may need --bias-tee",
+        );
+    } else {
+        check(
+            lost,
+            "the address and the network: the feed does not answer",
+        );
+        check(true, "that the receiver at the other end hears aircraft");
+        check(
+            true,
+            "the port: Beast is usually on 30005, and AVR on 30002",
+        );
+    }
+    check(true, "the hour: the sky may be empty at night");
+    let headline = format!("Nothing heard for {:.0} s. Check:", board.silence_s.floor());
+    checks.insert(0, headline);
+    checks
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::output::Sampling;
+
+    #[test]
+    fn the_first_thing_to_check_follows_from_the_symptoms() {
+        let first = |change: fn(&mut Board, &mut Sampling)| {
+            let mut board = Board {
+                silence_s: 30.0,
+                ..Board::default()
+            };
+            let mut radio = Sampling {
+                sample_rate_hz: 2.4e6,
+                centre_frequency_hz: MODE_S_HZ,
+                ..Sampling::default()
+            };
+            radio.demod.samples = 1;
+            change(&mut board, &mut radio);
+            board.health.sampling = Some(radio);
+            advice(&board).get(1).cloned().unwrap_or_default()
+        };
+        assert_eq!(first(|board, _| board.silence_s = 3.0), "");
+        assert!(first(|_, _| ()).contains("antenna"));
+        assert!(first(|board, _| board.health.source_lost = true).contains("cable"));
+        assert!(first(|board, _| board.clipped_share = 0.2).contains("lower --gain"));
+        assert!(first(|_, radio| radio.demod.noise_dbfs = Some(-47.0)).contains("raise --gain"));
+        assert!(first(|_, radio| radio.centre_frequency_hz = 978e6).contains("--frequency"));
+    }
+}

@@ -1,0 +1,241 @@
+//! The table's columns, which together fit in 80.
+
+use std::cmp::Ordering;
+
+use crate::output::Summary;
+
+/// Slower than this, an aircraft counts as level. The page agrees.
+const LEVEL_FPM: i32 = 250;
+
+pub(super) const LEGEND: &str = "! emergency  M MLAT  ? suspect position";
+
+pub(super) struct Column {
+    pub(super) title: &'static str,
+    width: usize,
+    text: fn(&Summary) -> Option<String>,
+    order: Order,
+}
+
+/// Text is set to the left, and numbers to the right.
+enum Order {
+    Text,
+    Number(fn(&Summary) -> Option<f64>),
+}
+
+pub(super) static COLUMNS: [Column; 12] = [
+    Column::text("ICAO", 7, |a| Some(a.id.clone())),
+    Column::text("CALLSIGN", 8, |a| a.callsign.clone()),
+    Column::text("SQWK", 4, |a| a.squawk.clone()),
+    Column::number("ALT FT", 7, altitude, |a| {
+        let ground = a.on_ground.then_some(f64::MIN);
+        ground.or(a.altitude_ft.map(f64::from))
+    }),
+    Column::number(
+        "KT",
+        4,
+        |a| fixed(a.ground_speed_kt, 0),
+        |a| a.ground_speed_kt,
+    ),
+    Column::number("TRK", 3, track, |a| a.track_deg),
+    Column::number("LAT", 7, |a| fixed(a.lat, 3), |a| a.lat),
+    Column::number("LON", 8, |a| fixed(a.lon, 3), |a| a.lon),
+    Column::number("KM", 5, distance, |a| a.distance_km),
+    Column::number("DBFS", 4, |a| fixed(a.rssi_dbfs, 0), |a| a.rssi_dbfs),
+    Column::number(
+        "FRAMES",
+        6,
+        |a| Some(count(a.frames)),
+        |a| Some(a.frames as f64),
+    ),
+    Column::number("AGE", 4, |a| Some(age(a.age_s)), |a| Some(a.age_s)),
+];
+
+impl Column {
+    const fn text(title: &'static str, width: usize, text: fn(&Summary) -> Option<String>) -> Self {
+        let order = Order::Text;
+        Self {
+            title,
+            width,
+            text,
+            order,
+        }
+    }
+
+    const fn number(
+        title: &'static str,
+        width: usize,
+        text: fn(&Summary) -> Option<String>,
+        value: fn(&Summary) -> Option<f64>,
+    ) -> Self {
+        let order = Order::Number(value);
+        Self {
+            title,
+            width,
+            text,
+            order,
+        }
+    }
+
+    pub(super) fn heading(&self) -> String {
+        self.pad(self.title)
+    }
+
+    pub(super) fn cell(&self, aircraft: &Summary) -> String {
+        self.pad(&(self.text)(aircraft).unwrap_or_default())
+    }
+
+    fn pad(&self, text: &str) -> String {
+        let width = self.width;
+        match self.order {
+            Order::Text => format!("{text:<width$}"),
+            Order::Number(_) => format!("{text:>width$}"),
+        }
+    }
+
+    /// Emergencies come first and aircraft without the value last, in either direction.
+    pub(super) fn sort(&self, aircraft: &mut [Summary], descending: bool) {
+        aircraft.sort_by(|a, b| {
+            let by_value = match self.order {
+                Order::Text => compare((self.text)(a), (self.text)(b), descending, String::cmp),
+                Order::Number(value) => compare(value(a), value(b), descending, f64::total_cmp),
+            };
+            let by_urgency = a.emergency.is_none().cmp(&b.emergency.is_none());
+            by_urgency.then(by_value).then_with(|| a.id.cmp(&b.id))
+        });
+    }
+}
+
+fn compare<T>(
+    a: Option<T>,
+    b: Option<T>,
+    descending: bool,
+    order: fn(&T, &T) -> Ordering,
+) -> Ordering {
+    match (&a, &b) {
+        (Some(a), Some(b)) if descending => order(b, a),
+        (Some(a), Some(b)) => order(a, b),
+        _ => a.is_none().cmp(&b.is_none()),
+    }
+}
+
+/// The character before a row, which [`LEGEND`] explains.
+pub(super) fn mark(aircraft: &Summary) -> char {
+    match aircraft {
+        Summary {
+            emergency: Some(_), ..
+        } => '!',
+        Summary { suspect: true, .. } => '?',
+        Summary { mlat: true, .. } => 'M',
+        _ => ' ',
+    }
+}
+
+fn fixed(value: Option<f64>, decimals: usize) -> Option<String> {
+    value.map(|value| format!("{value:.decimals$}"))
+}
+
+fn altitude(aircraft: &Summary) -> Option<String> {
+    if aircraft.on_ground {
+        return Some("ground ".into());
+    }
+    let trend = match aircraft.vertical_rate_fpm {
+        Some(rate) if rate >= LEVEL_FPM => '↑',
+        Some(rate) if rate <= -LEVEL_FPM => '↓',
+        _ => ' ',
+    };
+    Some(format!("{}{trend}", aircraft.altitude_ft?))
+}
+
+fn track(aircraft: &Summary) -> Option<String> {
+    fixed(aircraft.track_deg.map(|track| track.round() % 360.0), 0)
+}
+
+fn distance(aircraft: &Summary) -> Option<String> {
+    let km = aircraft.distance_km?;
+    fixed(Some(km), usize::from(km < 999.9))
+}
+
+fn count(count: u64) -> String {
+    match count {
+        ..1_000_000 => count.to_string(),
+        ..100_000_000 => format!("{}k", count / 1000),
+        _ => format!("{}M", count / 1_000_000),
+    }
+}
+
+fn age(seconds: f64) -> String {
+    match seconds as u64 {
+        seconds @ ..600 => format!("{seconds}s"),
+        seconds @ ..36_000 => format!("{}m", seconds / 60),
+        seconds @ ..864_000 => format!("{}h", seconds / 3600),
+        seconds => format!("{}d", (seconds / 86_400).min(999)),
+    }
+}
+
+/// A whole row as text.
+pub(super) fn row(aircraft: &Summary) -> String {
+    line(mark(aircraft), |column| column.cell(aircraft))
+}
+
+pub(super) fn headings() -> String {
+    line(' ', Column::heading)
+}
+
+fn line(mark: char, cell: impl Fn(&Column) -> String) -> String {
+    let cells: Vec<_> = COLUMNS.iter().map(cell).collect();
+    format!("{mark} {}", cells.join(" "))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_widest_values_fit_in_80_columns() {
+        let widest = Summary {
+            id: "~abcdef".into(),
+            callsign: Some("WWWWWWWW".into()),
+            squawk: Some("7700".into()),
+            emergency: Some("general"),
+            altitude_ft: Some(126_700),
+            vertical_rate_fpm: Some(-32_640),
+            ground_speed_kt: Some(5781.0),
+            track_deg: Some(359.7),
+            lat: Some(-89.9999),
+            lon: Some(-179.9999),
+            distance_km: Some(20_015.1),
+            rssi_dbfs: Some(-100.0),
+            frames: 99_999_999,
+            age_s: 1e9,
+            ..Summary::default()
+        };
+        assert_eq!(
+            row(&widest),
+            "! ~abcdef WWWWWWWW 7700 126700↓ 5781   0 -90.000 -180.000 20015 -100 99999k 999d"
+        );
+        assert_eq!(row(&widest).chars().count(), 80);
+        assert_eq!(headings().len(), 80);
+    }
+
+    #[test]
+    fn emergencies_lead_and_blanks_trail_in_either_direction() {
+        let at = |id: &str, altitude_ft| Summary {
+            id: id.into(),
+            altitude_ft,
+            emergency: (id == "mayday").then_some("general"),
+            ..Summary::default()
+        };
+        let mut sky = [
+            at("blank", None),
+            at("high", Some(10_000)),
+            at("mayday", Some(9500)),
+            at("low", Some(9000)),
+        ];
+        let mut sorted = |descending| {
+            COLUMNS[3].sort(&mut sky, descending);
+            sky.clone().map(|aircraft| aircraft.id)
+        };
+        assert_eq!(sorted(false), ["mayday", "low", "high", "blank"]);
+        assert_eq!(sorted(true), ["mayday", "high", "low", "blank"]);
+    }
+}
