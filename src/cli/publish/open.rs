@@ -2,10 +2,10 @@
 
 use super::Args;
 use super::flags::Route;
-use crate::cli::{stop, views};
+use crate::cli::stop;
 use crate::output::asterix::AsterixEncoder;
 use crate::output::json::{JsonEncoder, TracksEncoder};
-// use crate::output::table::FinalTable;
+use crate::output::table::FinalTable;
 use crate::output::tar1090::JsonFolder;
 use crate::output::{
     Context, Destination, Encoder, Fanout, Format, FrameEncoder, Framing, SbsEncoder,
@@ -21,9 +21,9 @@ pub(super) fn outputs(args: &Args, context: &Context) -> anyhow::Result<Fanout> 
         Destination::File(_) => 1,
         _ => 0,
     });
-    // if let Some(page) = args.views.observer(context)? {
-    // fanout.add_observer(page);
-    // }
+    if let Some(page) = args.views.observer(context)? {
+        fanout.add_observer(page);
+    }
     if let Some(folder) = &args.write_json {
         fanout.add_observer(Box::new(JsonFolder::open(folder, context)?));
     }
@@ -36,7 +36,7 @@ pub(super) fn outputs(args: &Args, context: &Context) -> anyhow::Result<Fanout> 
     } in &routes
     {
         if formats[0] == Format::Table && *destination == Destination::Stdout {
-            // fanout.add_observer(views::table(context)?);
+            fanout.add_observer(args.views.table(context)?);
             continue;
         }
         let encode = |&format| encoder(format, destination.is_network(), args, context);
@@ -60,7 +60,7 @@ fn encoder(
     Some(match format {
         Format::Json => Box::new(JsonEncoder::new(context)),
         Format::Tracks => Box::new(TracksEncoder::default()),
-        // Format::Table => Box::new(FinalTable::new(context)),
+        Format::Table => Box::new(FinalTable::default()),
         Format::Cat021 => Box::new(AsterixEncoder::cat021(&asterix, context, network)),
         Format::Cat020 => Box::new(AsterixEncoder::cat020(&asterix, context, network)),
         Format::Beast => Box::new(FrameEncoder::new(Framing::Beast, context)),

@@ -1,0 +1,54 @@
+// The map's colours. Altitudes fall into bands, so that many lines can share one stroke.
+
+/** @import { Aircraft, StationState } from "./feed.js" */
+
+export const INK = {
+  sea: "#09111c",
+  land: "#162231",
+  coast: "#33506b",
+  border: "#4a5d75",
+  province: "#283a4f",
+  graticule: "#8fb4dc12",
+  ring: "#5fd4f438",
+  ringText: "#6fa9c2",
+  text: "#e2ebf5",
+  dim: "#9db0c6",
+  plate: "#09111cb8",
+  accent: "#5fd4f4",
+  good: "#5be3a1",
+  warn: "#ffc15e",
+  bad: "#ff6b6b",
+  mlat: "#c7a6ff",
+};
+
+/** @type {Record<StationState, "good" | "warn" | "bad">} */
+export const STATION_TONES = {
+  synchronised: "good",
+  unsynchronised: "warn",
+  silent: "bad",
+  misplaced: "bad",
+};
+
+export const TOP_FT = 45000;
+const BANDS = 24;
+
+/** One colour for each band from the lowest up, then grey for the ground and the unknown. */
+export const PALETTE = Array.from({ length: BANDS }, (_, band) => {
+  const share = band / (BANDS - 1);
+  // Blues look darker than yellows of the same lightness.
+  return `hsl(${Math.round(22 + 278 * share)} 88% ${Math.round(58 + 17 * share ** 2)}%)`;
+}).concat("#a9b4c2");
+
+/** @param {number | null | undefined} feet */
+export function bandOf(feet) {
+  if (feet === null || feet === undefined) return BANDS;
+  return Math.max(0, Math.min(BANDS - 1, Math.floor((feet / TOP_FT) * BANDS)));
+}
+
+/** @param {Aircraft} aircraft */
+export function colourOf(aircraft) {
+  return PALETTE[bandOf(aircraft.on_ground ? null : aircraft.altitude_ft)];
+}
+
+/** The bands as a CSS gradient. */
+export const RAMP = `linear-gradient(to right, ${PALETTE.slice(0, BANDS).join()})`;

@@ -1,0 +1,126 @@
+// Names beside the aircraft, as many as fit without covering anything.
+
+import { INK } from "./colours.js";
+import { altitudeOf, markOf, nameOf, trendOf } from "./format.js";
+
+/** @import { Camera } from "./camera.js" */
+/** @import { Flight } from "./feed.js" */
+/** @import { Sighting } from "./symbols.js" */
+
+const CELL_PX = 6;
+const LINE_PX = 12;
+const GAP_PX = 15;
+const SYMBOL_PX = 12;
+/** Measuring each text is slow, and a generous guess does as well. */
+const LETTER_PX = { name: 7.6, note: 5.8 };
+/** With more aircraft than this in sight, a label is only a name. */
+const CROWD = 120;
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Camera} camera
+ * @param {Sighting[]} sightings
+ * @param {(string | null)[]} favoured the aircraft that must have a label
+ */
+export function drawLabels(context, camera, sightings, favoured) {
+  const room = new Room(camera.width, camera.height);
+  for (const { x, y } of sightings) {
+    room.take(x - SYMBOL_PX / 2, y - SYMBOL_PX / 2, SYMBOL_PX, SYMBOL_PX);
+  }
+  /** @param {Sighting} sighting */
+  const urgency = ({ flight }) => +(favoured.includes(flight.id) || !!alarmOf(flight));
+  const queue = [...sightings].sort((a, b) => urgency(b) - urgency(a));
+
+  const labels = [];
+  for (const sighting of queue) {
+    const { x, y, flight, opacity } = sighting;
+    const urgent = urgency(sighting);
+    const name = nameOf(flight);
+    const note = urgent || sightings.length <= CROWD ? noteOf(flight) : "";
+    const width = Math.max(name.length * LETTER_PX.name, note.length * LETTER_PX.note);
+    const height = note ? 2 * LINE_PX : LINE_PX;
+    const top = y - height / 2;
+    const gap = urgent ? GAP_PX + 8 : GAP_PX;
+    const sides = [x + gap, x - gap - width];
+    const left =
+      sides.find((side) => room.isFree(side, top, width, height)) ??
+      (urgent ? sides[+(sides[0] + width > camera.width)] : null);
+    if (left === null) continue;
+    room.take(left, top, width, height);
+    if (urgent) {
+      context.globalAlpha = 1;
+      context.fillStyle = INK.plate;
+      context.fillRect(left - 4, top - 3, width + 8, height + 6);
+    }
+    /** @type {CanvasTextAlign} */
+    const align = left > x ? "left" : "right";
+    labels.push({ name, note, align, x: left > x ? left : left + width, top, opacity, flight });
+  }
+
+  // Changing the font is slow too, so all the names go first and then all the notes.
+  context.textBaseline = "top";
+  for (const line of [0, 1]) {
+    context.font = `${line ? "10px" : "600 11px"} system-ui, sans-serif`;
+    for (const { name, note, align, x, top, opacity, flight } of labels) {
+      context.globalAlpha = opacity;
+      context.textAlign = align;
+      context.fillStyle = alarmOf(flight) || (line ? INK.dim : INK.text);
+      context.fillText(line ? note : name, x, top + line * (LINE_PX + 1));
+    }
+  }
+}
+
+/** @param {Flight} flight */
+function alarmOf(flight) {
+  return flight.emergency ? INK.bad : flight.suspect ? INK.warn : "";
+}
+
+/** @param {Flight} flight */
+function noteOf(flight) {
+  const words = [altitudeOf(flight) + trendOf(flight), markOf(flight)];
+  return [...words, flight.emergency && flight.squawk].filter(Boolean).join(" ");
+}
+
+/** Which parts of the screen are taken, on a coarse grid. */
+class Room {
+  /**
+   * @param {number} width
+   * @param {number} height
+   */
+  constructor(width, height) {
+    this.columns = Math.ceil(width / CELL_PX);
+    this.rows = Math.ceil(height / CELL_PX);
+    this.cells = new Uint8Array(this.columns * this.rows);
+  }
+
+  /** @param {[left: number, top: number, width: number, height: number]} box */
+  isFree(...box) {
+    const [west, north, east, south] = cellsOf(...box);
+    if (west < 0 || north < 0 || east >= this.columns || south >= this.rows) return false;
+    for (let row = north; row <= south; row++) {
+      for (let column = west; column <= east; column++) {
+        if (this.cells[row * this.columns + column]) return false;
+      }
+    }
+    return true;
+  }
+
+  /** @param {[left: number, top: number, width: number, height: number]} box */
+  take(...box) {
+    const [west, north, east, south] = cellsOf(...box);
+    const [start, end] = [Math.max(0, west), Math.max(0, Math.min(this.columns, east + 1))];
+    for (let row = Math.max(0, north); row <= south; row++) {
+      this.cells.fill(1, row * this.columns + start, row * this.columns + end);
+    }
+  }
+}
+
+/**
+ * @param {number} left
+ * @param {number} top
+ * @param {number} width
+ * @param {number} height
+ */
+function cellsOf(left, top, width, height) {
+  return [left, top, left + width, top + height].map((pixels) => Math.floor(pixels / CELL_PX));
+}

@@ -1,0 +1,255 @@
+// The map: three canvases, each redrawn only when it must be. The ground changes with the camera,
+// the trails with each answer from the server, and the symbols as fast as they are seen to move.
+
+import { drawGround, loadBasemap } from "./basemap.js";
+import { Camera } from "./camera.js";
+import { byId, setText } from "./dom.js";
+import { clamp, shortWay, toWorld } from "./geo.js";
+import { listen } from "./gestures.js";
+import { drawLabels } from "./labels.js";
+import { drawSites } from "./sites.js";
+import { drawSymbols, feetOf, reckon, sight } from "./symbols.js";
+import { TileLayer } from "./tiles.js";
+import { drawTrails } from "./trails.js";
+
+/** @import { Basemap } from "./basemap.js" */
+/** @import { Pose } from "./camera.js" */
+/** @import { Flight, Sky } from "./feed.js" */
+/** @import { Point } from "./geo.js" */
+/** @import { Sighting } from "./symbols.js" */
+
+const WHOLE_WORLD = { x: 0.5, y: 0.4, zoom: 0, bearing: 0, pitch: 0 };
+const GLIDE_MS = matchMedia("(prefers-reduced-motion)").matches ? 1 : 500;
+const REACH_PX = 22;
+/** Symbols are redrawn before an airliner has moved this far. */
+const STEP_PX = 0.25;
+const AIRLINER_M_PER_S = 250;
+/** The least ground to frame: a few trails, or the reach of a receiver that has heard nothing. */
+const LEAST_VIEW_M = { traffic: 15e3, empty: 400e3 };
+
+export class MapView {
+  camera = new Camera(WHOLE_WORLD, 1, 1);
+  following = false;
+  /** Called after the camera has moved. */
+  onmove = () => {};
+  /** @type {Basemap | null} */
+  #basemap = null;
+  /** @type {TileLayer | null} */
+  #tiles = null;
+  /** @type {Sighting[]} */
+  #sightings = [];
+  /** @type {string | null} */
+  #hovered = null;
+  /** @type {{ from: Pose, to: Pose, start: number } | null} */
+  #glide = null;
+  /** @type {{ ground?: Camera, trails?: Camera }} */
+  #drawnWith = {};
+  /** Until the user steers, the view keeps all the traffic in sight. */
+  #automatic = true;
+  #framed = false;
+  #due = false;
+  #timer = 0;
+
+  /**
+   * @param {Sky} sky
+   * @param {(id: string | null) => void} select
+   */
+  constructor(sky, select) {
+    this.sky = sky;
+    this.select = select;
+    listen(byId("symbols"), this);
+    new ResizeObserver(([{ contentRect }]) => {
+      if (!contentRect.width || !contentRect.height) return;
+      this.camera = new Camera(this.camera.pose, contentRect.width, contentRect.height);
+      this.#framed = false;
+      this.update();
+    }).observe(byId("map"));
+    loadBasemap().then((basemap) => {
+      this.#basemap = basemap;
+      this.#drawnWith = {};
+      this.#redraw();
+    });
+  }
+
+  /** Shows a change in the sky or in the selection. */
+  update() {
+    const template = this.sky.status?.tiles;
+    if (template && !this.#tiles) {
+      this.#tiles = new TileLayer(byId("tiles"), template);
+      this.#drawnWith = {};
+      setText(byId("credit"), this.#tiles.credit);
+    }
+    if (this.#automatic && !this.#glide) this.#keepTrafficInSight();
+    this.#drawnWith.trails = undefined;
+    this.#redraw();
+  }
+
+  /**
+   * @param {Camera} camera
+   * @param {boolean} panned
+   */
+  steer(camera, panned = false) {
+    this.camera = camera;
+    this.#glide = null;
+    this.#automatic = false;
+    if (panned) this.following = false;
+    this.#redraw();
+  }
+
+  /** @param {Partial<Pose>} change */
+  glide(change) {
+    this.#automatic = false;
+    this.#glideTo(this.camera.with({ ...this.#glide?.to, ...change }).pose);
+  }
+
+  /** Brings all the traffic into sight, and keeps it there. */
+  fit() {
+    this.following = false;
+    this.#automatic = true;
+    const pose = this.#framing();
+    if (pose) this.#glideTo(pose);
+  }
+
+  /** @param {Flight} flight */
+  reveal(flight) {
+    this.#automatic = false;
+    const pixel = flight.at && this.camera.project(flight.at, feetOf(flight));
+    if (flight.at && (!pixel || this.camera.beyond(pixel, -60))) this.glide(flight.at);
+  }
+
+  /** @param {Point} pixel */
+  click(pixel) {
+    this.select(this.#aircraftAt(pixel));
+  }
+
+  /** @param {Point | null} pixel */
+  hover(pixel) {
+    const id = pixel && this.#aircraftAt(pixel);
+    if (id === this.#hovered) return;
+    this.#hovered = id;
+    byId("symbols").style.cursor = id ? "pointer" : "";
+    this.#redraw();
+  }
+
+  /** @param {Point} pixel */
+  #aircraftAt(pixel) {
+    /** @param {Point} other */
+    const distance = (other) => Math.hypot(other.x - pixel.x, other.y - pixel.y);
+    const near = this.#sightings.filter((sighting) => distance(sighting) < REACH_PX);
+    return near.sort((a, b) => distance(a) - distance(b))[0]?.flight.id ?? null;
+  }
+
+  #framing() {
+    const { status, flights } = this.sky;
+    const sites = status ? [status.receiver ?? [], status.stations].flat().map(toWorld) : [];
+    const traffic = [...flights.values()].flatMap(({ at, path }) =>
+      status?.state === "ended" ? path : (at ?? []),
+    );
+    const least = traffic.length ? LEAST_VIEW_M.traffic : LEAST_VIEW_M.empty;
+    const points = [...sites, ...traffic];
+    return points.length ? this.camera.with(this.camera.framing(points, least)).pose : null;
+  }
+
+  /** Small changes are let pass, so that the map does not creep. */
+  #keepTrafficInSight() {
+    const pose = this.#framing();
+    if (!pose) return;
+    const { width, height, pose: now, scale } = this.camera;
+    const shift = Math.hypot(shortWay(pose.x - now.x), pose.y - now.y) * scale;
+    const closer = pose.zoom - now.zoom;
+    if (!this.#framed) this.camera = this.camera.with(pose);
+    else if (closer < -0.2 || closer > 1 || shift > Math.min(width, height) / 6) {
+      this.#glideTo(pose);
+    }
+    this.#framed = true;
+  }
+
+  /** @param {Pose} to */
+  #glideTo(to) {
+    this.#glide = { from: this.camera.pose, to, start: performance.now() };
+    this.#redraw();
+  }
+
+  #redraw() {
+    clearTimeout(this.#timer);
+    if (this.#due) return;
+    this.#due = true;
+    requestAnimationFrame(() => {
+      this.#due = false;
+      if (byId("sky").hidden) return;
+      this.#moveCamera();
+      this.#draw();
+      const stepMs = (1000 * STEP_PX) / (AIRLINER_M_PER_S * this.camera.pixelsPerMetre);
+      if (this.#glide) this.#redraw();
+      else if (this.sky.isLive) this.#timer = setTimeout(() => this.#redraw(), stepMs);
+    });
+  }
+
+  #moveCamera() {
+    if (this.#glide) {
+      const { from, to, start } = this.#glide;
+      const time = clamp((performance.now() - start) / GLIDE_MS, 0, 1);
+      this.camera = this.camera.with(time < 1 ? between(from, to, 1 - (1 - time) ** 3) : to);
+      if (time === 1) this.#glide = null;
+    }
+    const flight = this.following && this.sky.selectedFlight;
+    const place = flight && reckon(this.sky, flight);
+    if (place) this.camera = this.camera.with(place);
+  }
+
+  #draw() {
+    const { camera, sky } = this;
+    if (this.#drawnWith.ground !== camera) {
+      drawGround(blank("ground", camera), camera, this.#basemap);
+      this.#tiles?.draw(camera);
+      this.onmove();
+    }
+    if (this.#drawnWith.trails !== camera) {
+      const context = blank("trails", camera);
+      if (sky.status) drawSites(context, camera, sky.status);
+      drawTrails(context, camera, sky);
+    }
+    this.#drawnWith = { ground: camera, trails: camera };
+    this.#sightings = sight(camera, sky);
+    const context = blank("symbols", camera);
+    drawSymbols(context, camera, this.#sightings, sky.selected);
+    drawLabels(context, camera, this.#sightings, [sky.selected, this.#hovered]);
+  }
+}
+
+/**
+ * @param {Pose} from
+ * @param {Pose} to
+ * @param {number} share
+ * @returns {Pose}
+ */
+function between(from, to, share) {
+  return {
+    x: from.x + share * shortWay(to.x - from.x),
+    y: from.y + share * (to.y - from.y),
+    zoom: from.zoom + share * (to.zoom - from.zoom),
+    bearing: from.bearing + share * 360 * shortWay((to.bearing - from.bearing) / 360),
+    pitch: from.pitch + share * (to.pitch - from.pitch),
+  };
+}
+
+/**
+ * Clears a canvas and its state, and scales it to CSS pixels.
+ * @param {string} id
+ * @param {Camera} camera
+ */
+function blank(id, { width, height }) {
+  const canvas = /** @type {HTMLCanvasElement} */ (byId(id));
+  // A third pixel to the point costs twice the work, and is not seen.
+  const ratio = Math.min(2, devicePixelRatio);
+  const [columns, rows] = [Math.round(width * ratio), Math.round(height * ratio)];
+  if (canvas.width !== columns || canvas.height !== rows) {
+    [canvas.width, canvas.height] = [columns, rows];
+  }
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  context.restore();
+  context.save();
+  context.clearRect(0, 0, columns, rows);
+  context.scale(ratio, ratio);
+  return context;
+}
