@@ -1,0 +1,147 @@
+//! The whole acceptance policy. All odds are natural logarithms.
+//!
+//! The search has chosen a codeword from the signal alone. Two questions remain: are these the
+//! bits that were sent, and did this aircraft send them?
+
+use std::f32::consts::LN_2;
+
+use super::format::{
+    ADDRESS_BITS, ADDRESS_FIRST, Addressing, FORMAT_BITS, Format, INTERROGATOR_BITS,
+};
+use super::osd::PARITY_BITS;
+use super::roster::Roster;
+use super::soft::{SoftBits, span};
+
+/// The least odds for the bits. Wrong positions do more harm than wrong replies.
+const SQUITTER_BITS_ODDS: f32 = 9.5;
+const REPLY_BITS_ODDS: f32 = 8.0;
+/// An all-call reply has only 17 bits of parity, and only the capability to get wrong.
+const ALL_CALL_BITS_ODDS: f32 = 5.0;
+/// The least odds for the bits and the sender together.
+const FRAME_ODDS: f32 = 11.0;
+/// The least odds for an uncorrected frame to bring in a new aircraft.
+const NEWCOMER_ODDS: f32 = 10.0;
+/// Changed fields and a moved carrier weigh no more than this against a sender.
+const MOST_AGAINST_SENDER: f32 = 5.0;
+/// Of two frames that both pass, the better must lead by this.
+pub(super) const LEAD_OVER_RIVAL: f32 = 4.0;
+
+/// Why a candidate gave no frame. Later ones came closer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reject {
+    /// Too few of its bits could be read to search at all.
+    Unreadable,
+    /// No format fits its first five bits.
+    UnknownFormat,
+    /// No likely codeword, from any known aircraft.
+    NoCodeword,
+    /// An address of all zeros or all ones, which no aircraft has.
+    ReservedAddress,
+    /// A clean reply from an address that is not known.
+    UnknownAddress,
+    /// The odds for its bits were too low.
+    DoubtfulBits,
+    /// The odds for its sender were too low.
+    DoubtfulSender,
+    /// It was corrected, and its altitude or squawk disagrees with the aircraft's.
+    Contradiction,
+    /// Two frames fit about as well.
+    Ambiguous,
+    /// The aircraft was already sending: an echo, or what cancellation left.
+    Duplicate,
+}
+
+impl Reject {
+    /// In the order of the variants.
+    pub(super) const NAMES: [&str; 10] = [
+        "unreadable",
+        "unknown_format",
+        "no_codeword",
+        "reserved_address",
+        "unknown_address",
+        "doubtful_bits",
+        "doubtful_sender",
+        "contradiction",
+        "ambiguous",
+        "duplicate",
+    ];
+}
+
+/// A codeword, and the address that it has or implies.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Guess {
+    pub(super) word: u128,
+    pub(super) format: Format,
+    pub(super) address: u32,
+}
+
+/// A burst as it was read, and whom the receiver knew then.
+pub(super) struct Evidence<'a> {
+    pub(super) soft: &'a SoftBits,
+    pub(super) offset_hz: Option<f32>,
+    pub(super) seconds: f64,
+    pub(super) roster: &'a Roster,
+}
+
+/// The odds for `guess`, if it passes.
+pub(super) fn judge(guess: &Guess, evidence: &Evidence<'_>) -> Result<f32, Reject> {
+    let &Evidence {
+        soft,
+        offset_hz,
+        seconds,
+        roster,
+    } = evidence;
+    let (word, addressing) = (guess.word, guess.format.addressing);
+    if guess.address == 0 || guess.address == 0xFF_FFFF {
+        return Err(Reject::ReservedAddress);
+    }
+    let corrected = word != soft.word;
+    let (unchecked_bits, least_bits_odds) = match addressing {
+        Addressing::Squitter => (0, SQUITTER_BITS_ODDS),
+        Addressing::AllCall => (INTERROGATOR_BITS, ALL_CALL_BITS_ODDS),
+        Addressing::Reply => (0, REPLY_BITS_ODDS),
+    };
+    // One word in 2^24 has a given parity, whatever was sent.
+    let parity_odds = (PARITY_BITS - unchecked_bits) as f32 * LN_2
+        - soft.cost(word, span(0, FORMAT_BITS))
+        - soft.surprisal(
+            word,
+            FORMAT_BITS,
+            soft.length - FORMAT_BITS - unchecked_bits,
+        );
+
+    let place = roster.place(guess.address).filter(|&place| {
+        let aircraft = &roster.aircraft()[place];
+        aircraft.since < seconds - 1e-6 && (aircraft.transponder || addressing != Addressing::Reply)
+    });
+    let Some(place) = place else {
+        // Only an uncorrected frame brings in an aircraft. An all-call reply with an
+        // interrogator's code then waits for a second one: see `Roster::confirms`.
+        let odds = parity_odds + unchecked_bits as f32 * LN_2;
+        return match addressing == Addressing::Reply || corrected {
+            true => Err(Reject::UnknownAddress),
+            false if odds < NEWCOMER_ODDS => Err(Reject::DoubtfulBits),
+            false => Ok(odds),
+        };
+    };
+
+    let testimony = roster.aircraft()[place].habits.weigh(word, soft, seconds);
+    let mut bits_odds = parity_odds + testimony.for_bits;
+    let mut sender_odds = testimony.for_sender + roster.voices()[place].odds(offset_hz);
+    sender_odds = sender_odds.max(-MOST_AGAINST_SENDER) - (roster.aircraft().len() as f32).ln();
+    if addressing != Addressing::Reply {
+        // An address in the clear is evidence for the sender, and no longer open to doubt.
+        let address_surprisal = soft.surprisal(word, ADDRESS_FIRST, ADDRESS_BITS);
+        bits_odds += address_surprisal;
+        sender_odds += ADDRESS_BITS as f32 * LN_2 - address_surprisal;
+    }
+    if bits_odds < least_bits_odds {
+        Err(Reject::DoubtfulBits)
+    } else if bits_odds + sender_odds < FRAME_ODDS {
+        Err(Reject::DoubtfulSender)
+    } else if corrected && testimony.contradicts {
+        Err(Reject::Contradiction)
+    } else {
+        Ok(bits_odds + sender_odds)
+    }
+}

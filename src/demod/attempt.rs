@@ -1,0 +1,188 @@
+//! One candidate's way up: each carrier and then magnitudes, each length, each refinement.
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+
+use super::accept::{Evidence, Guess, Reject};
+use super::carrier::{self, CarrierFinder, Peak};
+use super::detect::Candidate;
+use super::format::Addressing;
+use super::grid::Grid;
+use super::reading::{self, Burst, Reading};
+use super::search;
+use super::segment::Context;
+use super::soft::{LONG_BITS, SHORT_BITS, SoftBits};
+
+/// The most doubt per bit that a first reading may leave. A coin toss leaves 0.69.
+const FIRST_DOUBT: f32 = 0.3;
+/// The most doubt in all that is worth a search.
+const SEARCH_DOUBT: f32 = 16.0;
+/// A reading with less doubt than this is as good as it will get.
+const CLEAN_DOUBT: f32 = 1.0;
+
+pub(super) struct Decoded {
+    pub(super) guess: Guess,
+    pub(super) burst: Burst,
+    pub(super) corrected_bits: u8,
+    pub(super) skew: f32,
+}
+
+/// How a candidate failed.
+pub(super) struct Failure {
+    pub(super) closest: Reject,
+    /// The address that a clean reply implied.
+    pub(super) stranger: Option<u32>,
+}
+
+struct Attempt<'a> {
+    context: &'a Context<'a>,
+    grid: &'a Grid,
+    seconds: f64,
+    failure: Failure,
+}
+
+/// Decodes the candidate that starts at `seconds`.
+#[simd]
+pub(super) fn attempt<S: Simd>(
+    simd: S,
+    context: &Context<'_>,
+    grid: &Grid,
+    finder: &mut CarrierFinder,
+    candidate: &Candidate,
+    seconds: f64,
+) -> Result<Decoded, Failure> {
+    let failure = Failure {
+        closest: Reject::Unreadable,
+        stranger: None,
+    };
+    let mut attempt = Attempt {
+        context,
+        grid,
+        seconds,
+        failure,
+    };
+    let spill = context.resampler.spill;
+    carrier::transform(simd, finder, grid, candidate);
+    for _ in 0..context.plan.carriers {
+        match carrier::next_peak(simd, finder, grid, candidate) {
+            Some(Peak::Own(carrier, amplitude)) => {
+                let burst = Burst::new(candidate, Some((carrier, amplitude)), spill);
+                if let Some(decoded) = try_lengths(simd, &mut attempt, burst) {
+                    return Ok(decoded);
+                }
+            }
+            Some(Peak::Foreign) => {}
+            None => break,
+        }
+    }
+    try_lengths(simd, &mut attempt, Burst::new(candidate, None, spill)).ok_or(attempt.failure)
+}
+
+#[simd]
+fn try_lengths<S: Simd>(simd: S, attempt: &mut Attempt<'_>, mut burst: Burst) -> Option<Decoded> {
+    let grid = attempt.grid;
+    let mut reading = Reading::new(simd);
+    reading::read(simd, &mut reading, grid, &burst);
+    if reading.soft_bits(simd, &burst).doubt > FIRST_DOUBT * SHORT_BITS as f32 {
+        return None;
+    }
+    reading::refine(simd, &reading, grid, &mut burst);
+    reading::read(simd, &mut reading, grid, &burst);
+    let soft = reading.soft_bits(simd, &burst);
+    if soft.doubt > SEARCH_DOUBT {
+        return None;
+    }
+    attempt.failure.closest = attempt.failure.closest.max(Reject::UnknownFormat);
+    let (short, long) = (
+        search::length_cost(&soft, SHORT_BITS),
+        search::length_cost(&soft, LONG_BITS),
+    );
+    let long_first = long.unwrap_or(f32::MAX) < short.unwrap_or(f32::MAX);
+    for is_long in [long_first, !long_first] {
+        let decoded = match (is_long, short, long) {
+            (false, Some(_), _) => try_refinements(simd, attempt, &mut reading.clone(), burst),
+            (true, _, Some(_)) => {
+                let (mut burst, mut reading) = (burst, Reading::new(simd));
+                burst.length = LONG_BITS;
+                reading::read(simd, &mut reading, grid, &burst);
+                try_refinements(simd, attempt, &mut reading, burst)
+            }
+            _ => None,
+        };
+        if decoded.is_some() {
+            return decoded;
+        }
+    }
+    None
+}
+
+#[simd]
+fn try_refinements<S: Simd>(
+    simd: S,
+    attempt: &mut Attempt<'_>,
+    reading: &mut Reading<S>,
+    mut burst: Burst,
+) -> Option<Decoded> {
+    let (grid, plan) = (attempt.grid, attempt.context.plan);
+    // A long frame's second half has not had its say yet.
+    let rounds = plan.refinements + usize::from(burst.length == LONG_BITS);
+    for round in 1..=rounds {
+        let soft = reading.soft_bits(simd, &burst);
+        let last = round == rounds || soft.doubt < CLEAN_DOUBT;
+        if soft.doubt < SEARCH_DOUBT
+            && (last || burst.length == SHORT_BITS || round > 1)
+            && let Some(guess) = attempt.search(
+                simd,
+                &soft,
+                &burst,
+                if last { plan.search_order } else { 1 },
+            )
+        {
+            reading.assume(simd, guess.word);
+            let skew = reading::skew(simd, reading, &burst);
+            reading::refine(simd, reading, grid, &mut burst);
+            let corrected_bits = (guess.word ^ soft.word).count_ones() as u8;
+            return Some(Decoded {
+                guess,
+                burst,
+                corrected_bits,
+                skew,
+            });
+        }
+        if last || soft.doubt > FIRST_DOUBT * burst.length as f32 {
+            break;
+        }
+        reading::refine(simd, reading, grid, &mut burst);
+        reading::read(simd, reading, grid, &burst);
+    }
+    None
+}
+
+impl Attempt<'_> {
+    #[inline(always)]
+    fn search<S: Simd>(
+        &mut self,
+        simd: S,
+        soft: &SoftBits,
+        burst: &Burst,
+        order: usize,
+    ) -> Option<Guess> {
+        let evidence = Evidence {
+            soft,
+            offset_hz: burst.carrier.map(|carrier| carrier.offset_hz()),
+            seconds: self.seconds,
+            roster: self.context.roster,
+        };
+        let reject = match search::decode(simd, &evidence, order) {
+            Ok(guess) => return Some(guess),
+            Err(reject) => reject,
+        };
+        self.failure.closest = self.failure.closest.max(reject);
+        if let Some(guess) =
+            search::as_read(soft).filter(|guess| guess.format.addressing == Addressing::Reply)
+        {
+            self.failure.stranger = Some(guess.address);
+        }
+        None
+    }
+}

@@ -1,0 +1,237 @@
+//! Decodes some segments side by side, and joins their frames in time order.
+//!
+//! All segments of a pass see the same roster, so the frames do not depend on the threads.
+
+use std::sync::{Mutex, PoisonError};
+
+use fearless_simd::{Level, dispatch};
+use num_complex::Complex32;
+
+use super::accept::Reject;
+use super::format::Addressing;
+use super::front_end::{DispersionGauge, ReceiveFilter};
+use super::plan::Plan;
+use super::resample::Resampler;
+use super::roster::Roster;
+use super::segment::{self, Context, Heard, Outcome, SEGMENT_US, Segment, Workspace};
+use super::stats::DemodStats;
+use crate::modes::Frame;
+
+/// A later pass uses the aircraft that an earlier one found.
+const MAX_PASSES: usize = 3;
+/// Below this, noise hides a frame's skew.
+const GAUGE_SNR_DB: f32 = 10.0;
+
+/// A share of the work that may run on any thread.
+pub(crate) struct Job<'a> {
+    level: Level,
+    context: &'a Context<'a>,
+    segment: &'a Segment,
+    outcome: &'a mut Outcome,
+    spare_workspaces: &'a Mutex<Vec<Workspace>>,
+}
+
+impl Job<'_> {
+    pub(crate) fn run(&mut self) {
+        let spares = || {
+            self.spare_workspaces
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
+        let mut workspace = spares().pop().unwrap_or_else(Workspace::new);
+        *self.outcome = dispatch!(self.level, simd => segment::decode(simd, self.context, self.segment, &mut workspace));
+        spares().push(workspace);
+    }
+}
+
+/// Runs every job once, in any order. The frames do not depend on how it does so.
+pub(crate) type Runner = Box<dyn Fn(&mut [Job<'_>]) + Send>;
+
+pub(super) struct BatchDecoder {
+    pub(super) level: Level,
+    pub(super) plan: Plan,
+    pub(super) runner: Runner,
+    pub(super) resampler: Resampler,
+    sample_rate_hz: f64,
+    gauge: DispersionGauge,
+    roster: Roster,
+    spare_workspaces: Mutex<Vec<Workspace>>,
+    /// The end of the last batch's frames, to find those that both batches report.
+    recent: Vec<Heard>,
+}
+
+impl BatchDecoder {
+    pub(super) fn new(sample_rate_hz: f64, plan: Plan) -> Self {
+        let gauge = DispersionGauge::new();
+        Self {
+            level: Level::new(),
+            plan,
+            runner: Box::new(|jobs| jobs.iter_mut().for_each(Job::run)),
+            resampler: Resampler::new(
+                sample_rate_hz,
+                &ReceiveFilter::new(sample_rate_hz, gauge.dispersion),
+            ),
+            sample_rate_hz,
+            gauge,
+            roster: Roster::default(),
+            spare_workspaces: Mutex::default(),
+            recent: Vec::new(),
+        }
+    }
+
+    /// The frames of `segments`, in time order.
+    pub(super) fn decode(
+        &mut self,
+        samples: &[Complex32],
+        segments: &[Segment],
+        stats: &mut DemodStats,
+    ) -> Vec<Heard> {
+        let mut outcomes: Vec<Outcome> = segments.iter().map(|_| Outcome::default()).collect();
+        let mut due = vec![true; segments.len()];
+        let mut heard = Vec::new();
+        if let Some(first) = segments.first() {
+            self.roster.expire(first.seconds);
+        }
+        for pass in 0..MAX_PASSES {
+            self.run(samples, segments, &due, &mut outcomes);
+            heard = outcomes
+                .iter()
+                .flat_map(|outcome| outcome.heard.iter().copied())
+                .collect();
+            heard.sort_by(|first: &Heard, second| first.seconds.total_cmp(&second.seconds));
+            let newcomers = self.meet(&heard);
+            let refiltered = pass == 0 && self.steer_filter(&heard);
+            for ((due, segment), outcome) in due.iter_mut().zip(segments).zip(&outcomes) {
+                let end = segment.seconds + SEGMENT_US as f64 * 1e-6;
+                let wanted =
+                    |address| self.plan.revisits_all || outcome.strangers.contains(address);
+                *due = refiltered
+                    || newcomers
+                        .iter()
+                        .any(|(address, since)| *since < end && wanted(address));
+            }
+            if !due.contains(&true) {
+                break;
+            }
+        }
+        count(&outcomes, stats);
+        self.admit(heard, stats)
+    }
+
+    fn run(
+        &self,
+        samples: &[Complex32],
+        segments: &[Segment],
+        due: &[bool],
+        outcomes: &mut [Outcome],
+    ) {
+        let context = Context {
+            plan: &self.plan,
+            resampler: &self.resampler,
+            roster: &self.roster,
+            samples,
+        };
+        let work = segments
+            .iter()
+            .zip(outcomes)
+            .zip(due)
+            .filter(|(_, due)| **due);
+        let jobs = work.map(|((segment, outcome), _)| Job {
+            level: self.level,
+            context: &context,
+            segment,
+            outcome,
+            spare_workspaces: &self.spare_workspaces,
+        });
+        (self.runner)(&mut jobs.collect::<Vec<_>>());
+    }
+
+    /// Adds the senders that are new to the roster, and returns their addresses and times.
+    fn meet(&mut self, heard: &[Heard]) -> Vec<(u32, f64)> {
+        let mut newcomers = Vec::new();
+        for &Heard {
+            guess,
+            seconds,
+            signal,
+            ..
+        } in heard
+        {
+            if self.roster.place(guess.address).is_some() {
+                continue;
+            }
+            let coded = guess.format.addressing == Addressing::AllCall
+                && Frame::from_word(guess.word).remainder() != 0;
+            if !coded || self.roster.confirms(guess.address, seconds) {
+                self.roster.introduce(
+                    guess.address,
+                    guess.word,
+                    signal.frequency_offset_hz,
+                    seconds,
+                );
+                newcomers.push((guess.address, seconds));
+            }
+        }
+        newcomers
+    }
+
+    /// Tells whether the receive filter changed.
+    fn steer_filter(&mut self, heard: &[Heard]) -> bool {
+        let clear = heard
+            .iter()
+            .filter(|heard| heard.signal.snr_db > Some(GAUGE_SNR_DB));
+        let changed = self.gauge.update(clear.map(|heard| heard.skew));
+        if changed {
+            let filter = ReceiveFilter::new(self.sample_rate_hz, self.gauge.dispersion);
+            self.resampler = Resampler::new(self.sample_rate_hz, &filter);
+        }
+        changed
+    }
+
+    /// Keeps one copy of each frame from a known aircraft, and learns from it.
+    fn admit(&mut self, heard: Vec<Heard>, stats: &mut DemodStats) -> Vec<Heard> {
+        const RECENT_S: f64 = 200e-6;
+        let mut admitted = Vec::with_capacity(heard.len());
+        for heard in heard {
+            let Heard {
+                guess,
+                seconds,
+                signal,
+                ..
+            } = heard;
+            self.recent
+                .retain(|other| seconds - other.seconds < RECENT_S);
+            let aircraft = self
+                .roster
+                .place(guess.address)
+                .map(|place| &self.roster.aircraft()[place]);
+            if aircraft.is_none_or(|aircraft| seconds < aircraft.since - segment::EDGE_S) {
+                stats.rejections[Reject::UnknownAddress as usize] += 1;
+            } else if self.recent.iter().any(|other| other.clashes_with(&heard)) {
+                stats.rejections[Reject::Duplicate as usize] += 1;
+            } else {
+                self.roster.hear(
+                    guess.address,
+                    guess.word,
+                    signal.frequency_offset_hz,
+                    seconds,
+                );
+                stats.frames += 1;
+                stats.corrected_frames += u64::from(signal.corrected_bits != Some(0));
+                self.recent.push(heard);
+                admitted.push(heard);
+            }
+        }
+        admitted
+    }
+}
+
+fn count(outcomes: &[Outcome], stats: &mut DemodStats) {
+    for outcome in outcomes {
+        stats.preambles += outcome.preambles;
+        for (total, count) in stats.rejections.iter_mut().zip(outcome.rejections) {
+            *total += count;
+        }
+    }
+    let noise = outcomes.iter().map(|outcome| outcome.noise).sum::<f32>() / outcomes.len() as f32;
+    stats.noise_dbfs = Some(10.0 * noise.log10());
+}

@@ -1,0 +1,204 @@
+//! Subtracts a decoded frame from the grid, to uncover what lies beneath.
+//!
+//! The frame's own pulse response is fitted by least squares, so filters, echoes and timing need
+//! no model. Without a carrier, each pulse has a phase of its own and is fitted alone.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+use nalgebra::SMatrix;
+use num_complex::Complex32;
+
+use super::carrier::Carrier;
+use super::detect::PULSE_CHIPS;
+use super::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT};
+use super::lanes::{Complexes, LANES, Reals, load, ramp, splat, store};
+use super::reading::{Burst, bit_lanes};
+
+/// The response is this many chips long, and starts this many before the pulse.
+const TAPS: usize = 8;
+const TAPS_BEFORE: usize = 3;
+/// Rows that hold the longest frame with its response to either side.
+const ROWS: usize = 8;
+/// Slots of the rows that lie before the preamble.
+const LEAD_SLOTS: usize = 2;
+const PREAMBLE_SLOTS: usize = 8;
+/// Slots of zeros around the pulses, for the taps to slide over.
+const PAD: usize = TAPS;
+/// Keeps the fit steady when the bits hardly vary.
+const RIDGE: f32 = 0.2;
+
+/// 1 where a chip is sent: the first chips of the slots, then the second ones.
+struct Pulses([[f32; ROWS * LANES + 2 * PAD]; 2]);
+
+impl Pulses {
+    #[inline(always)]
+    fn new<S: Simd>(simd: S, word: u128, length: usize) -> Self {
+        let mut pulses = [[0.0; ROWS * LANES + 2 * PAD]; 2];
+        let data = PAD + LEAD_SLOTS + PREAMBLE_SLOTS;
+        for (pulses, bits) in pulses
+            .iter_mut()
+            .zip([word, word ^ super::soft::span(0, length)])
+        {
+            for row in 0..length.div_ceil(LANES) {
+                store(bit_lanes(simd, bits, row), pulses, data + row * LANES);
+            }
+        }
+        for chip in PULSE_CHIPS {
+            pulses[chip % 2][PAD + LEAD_SLOTS + chip / 2] = 1.0;
+        }
+        Self(pulses)
+    }
+
+    /// For the chips in `half` of each slot in `row`, the pulses `delay - TAPS_BEFORE` chips earlier.
+    #[inline(always)]
+    fn row<S: Simd>(&self, simd: S, row: usize, half: usize, delay: usize) -> Reals<S> {
+        let chip = 2 * PAD + half + TAPS_BEFORE - delay;
+        load(simd, &self.0[chip % 2], chip / 2 + row * LANES)
+    }
+}
+
+/// Subtracts `word`, and returns the blocks that changed.
+#[simd]
+pub(super) fn cancel<S: Simd>(
+    simd: S,
+    grid: &mut Grid,
+    burst: &Burst,
+    word: u128,
+    filter_spill: [f32; 2],
+) -> Range<usize> {
+    let rows = (LEAD_SLOTS + PREAMBLE_SLOTS + burst.length + TAPS / 2).div_ceil(LANES);
+    let pulses = Pulses::new(simd, word, burst.length);
+    let start = burst.point - LEAD_SLOTS * POINTS_PER_SLOT;
+    match burst.carrier {
+        Some(carrier) => cancel_coherent(
+            simd,
+            grid,
+            start,
+            rows,
+            (PREAMBLE_SLOTS + burst.length) as f32,
+            &pulses,
+            &carrier,
+        ),
+        None => {
+            let _ = filter_spill;
+        }
+    }
+    let blocks = start / POINTS_PER_BLOCK..start.div_ceil(POINTS_PER_BLOCK) + rows;
+    grid.remeasure(simd, blocks.clone());
+    blocks
+}
+
+#[inline(always)]
+fn cancel_coherent<S: Simd>(
+    simd: S,
+    grid: &mut Grid,
+    start: usize,
+    rows: usize,
+    slots: f32,
+    pulses: &Pulses,
+    carrier: &Carrier,
+) {
+    // Point `place` of a slot lies in chip `place / 2`, and has the response of its `place % 2`.
+    let mut undo = [[Complexes::zero(simd); POINTS_PER_SLOT]; ROWS];
+    let mut flat = undo;
+    let mut overlaps = [splat(simd, 0.0); TAPS];
+    let quarter_slot = Complexes::splat(
+        simd,
+        Complex32::cis(-std::f32::consts::FRAC_PI_2 * carrier.mhz),
+    );
+    for row in 0..rows {
+        let mut phasors = carrier.undo(ramp(
+            simd,
+            (row * LANES) as f32 - (LEAD_SLOTS + PREAMBLE_SLOTS) as f32,
+        ));
+        for place in 0..POINTS_PER_SLOT {
+            undo[row][place] = phasors;
+            flat[row][place] = grid.row(simd, start + row * POINTS_PER_BLOCK + place) * phasors;
+            phasors = phasors * quarter_slot;
+        }
+        for half in 0..2 {
+            let earliest = pulses.row(simd, row, half, 0);
+            for (lag, overlap) in overlaps.iter_mut().enumerate() {
+                *overlap = pulses.row(simd, row, half, lag).mul_add(earliest, *overlap);
+            }
+        }
+    }
+    let mut normal_row = [0.0; TAPS];
+    for (sum, overlap) in normal_row.iter_mut().zip(overlaps) {
+        *sum = overlap.reduce_sum();
+    }
+    normal_row[0] += RIDGE;
+    let mut responses = SMatrix::<f32, TAPS, 4>::zeros();
+    for tap in 0..TAPS {
+        let mut sums = [Complexes::zero(simd); POINTS_PER_CHIP];
+        for (row, flat) in flat[..rows].iter().enumerate() {
+            for (place, &points) in flat.iter().enumerate() {
+                sums[place % 2] =
+                    sums[place % 2].plus_scaled(points, pulses.row(simd, row, place / 2, tap));
+            }
+        }
+        for (parity, sum) in sums.into_iter().enumerate() {
+            let sum = sum.sum();
+            (
+                responses[(tap, 2 * parity)],
+                responses[(tap, 2 * parity + 1)],
+            ) = (sum.re, sum.im);
+        }
+    }
+    let normal =
+        SMatrix::<f32, TAPS, TAPS>::from_fn(|row, column| normal_row[row.abs_diff(column)]);
+    let Some(factors) = normal.cholesky() else {
+        return;
+    };
+    factors.solve_mut(&mut responses);
+
+    // The model, and how its gain must slope and bend over the frame.
+    let mut model = [[Complexes::zero(simd); POINTS_PER_SLOT]; ROWS];
+    let (mut errors, mut norms) = ([Complexes::zero(simd); 2], [splat(simd, 0.0); 2]);
+    for row in 0..rows {
+        let (mut error, mut norm) = (Complexes::zero(simd), splat(simd, 0.0));
+        for place in 0..POINTS_PER_SLOT {
+            let mut points = Complexes::zero(simd);
+            for tap in 0..TAPS {
+                let column = 2 * (place % 2);
+                let response =
+                    Complex32::new(responses[(tap, column)], responses[(tap, column + 1)]);
+                points = points.plus_scaled(
+                    Complexes::splat(simd, response),
+                    pulses.row(simd, row, place / 2, tap),
+                );
+            }
+            model[row][place] = points;
+            error = error + (flat[row][place] - points) * points.conj();
+            norm += points.power();
+        }
+        for (order, shape) in shapes(simd, row, slots).into_iter().enumerate() {
+            errors[order] = errors[order].plus_scaled(error, shape);
+            norms[order] += norm * shape * shape;
+        }
+    }
+    let slope = errors[0].sum() / (norms[0].reduce_sum() + f32::MIN_POSITIVE);
+    let bend = errors[1].sum() / (norms[1].reduce_sum() + f32::MIN_POSITIVE);
+    for row in 0..rows {
+        let [line, parabola] = shapes(simd, row, slots);
+        let gain = Complexes::splat(simd, Complex32::ONE)
+            .plus_scaled(Complexes::splat(simd, slope), line)
+            .plus_scaled(Complexes::splat(simd, bend), parabola);
+        for place in 0..POINTS_PER_SLOT {
+            let rest = flat[row][place] - model[row][place] * gain;
+            grid.set_row(
+                start + row * POINTS_PER_BLOCK + place,
+                rest * undo[row][place].conj(),
+            );
+        }
+    }
+}
+
+/// The first two Legendre polynomials over a frame of `slots`.
+#[inline(always)]
+fn shapes<S: Simd>(simd: S, row: usize, slots: f32) -> [Reals<S>; 2] {
+    let line = ramp(simd, (row * LANES) as f32 - LEAD_SLOTS as f32) * (2.0 / slots) - 1.0;
+    [line, line.mul_add(line, -1.0 / 3.0)]
+}

@@ -1,0 +1,138 @@
+//! Finds where a frame may start: energy all through 64 us, then a preamble in the squared magnitude.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+
+use super::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT};
+use super::lanes::{LANES, Reals, load, set_bits, splat, store};
+use super::plan::Plan;
+
+pub(super) const PREAMBLE_CHIPS: usize = 16;
+pub(super) const PULSE_CHIPS: [usize; 4] = [0, 2, 7, 9];
+/// The empty chips that no pulse spills into.
+pub(super) const GAP_CHIPS: [usize; 6] = [4, 5, 11, 12, 13, 14];
+
+/// A frame's body has about half the power of its pulses. This allows for noise and droop.
+const LEAST_BODY_OVER_PULSES: f32 = 0.2;
+/// Noise and interference can all but cancel one pulse.
+const LEAST_WEAKEST_PULSE: f32 = 0.1;
+/// Candidates this close are the same one.
+const SAME_CANDIDATE_POINTS: usize = 2;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Candidate {
+    /// The middle of the first pulse.
+    pub(super) point: usize,
+    /// The power of the pulses.
+    pub(super) level: f32,
+    /// The correlation with the preamble. The highest is tried first.
+    pub(super) score: f32,
+}
+
+/// Appends the candidates that start in `blocks`.
+#[simd]
+pub(super) fn scan<S: Simd>(
+    simd: S,
+    grid: &Grid,
+    plan: &Plan,
+    blocks: Range<usize>,
+    candidates: &mut Vec<Candidate>,
+) {
+    for block in blocks {
+        // A frame that starts in this block covers the next three.
+        let body = grid.power[block + 1]
+            .min(grid.power[block + 2])
+            .min(grid.power[block + 3]);
+        if body > plan.body_over_noise * grid.noise {
+            scan_block(simd, grid, plan, block, body, candidates);
+        }
+    }
+}
+
+#[inline(always)]
+fn scan_block<S: Simd>(
+    simd: S,
+    grid: &Grid,
+    plan: &Plan,
+    block: usize,
+    body: f32,
+    candidates: &mut Vec<Candidate>,
+) {
+    let start = block * POINTS_PER_BLOCK;
+    let mut power = [[0.0; 2 * LANES]; POINTS_PER_SLOT];
+    for (plane, power) in power.iter_mut().enumerate() {
+        store(grid.row(simd, start + plane).power(), power, 0);
+        store(
+            grid.row(simd, start + POINTS_PER_BLOCK + plane).power(),
+            power,
+            LANES,
+        );
+    }
+    let mut levels = [splat(simd, 0.0); POINTS_PER_SLOT];
+    let mut scores = levels;
+    let mut passed = [0; POINTS_PER_SLOT];
+    for plane in 0..POINTS_PER_SLOT {
+        let (mut sum, mut strongest) = (splat(simd, 0.0), splat(simd, 0.0));
+        let mut weakest = splat(simd, f32::MAX);
+        for chip in PULSE_CHIPS {
+            let pulse = chip_power(simd, &power, plane, chip);
+            (sum, strongest, weakest) = (sum + pulse, strongest.max(pulse), weakest.min(pulse));
+        }
+        // Another transmission's pulse may fall on any chip, so no one chip counts for much.
+        let level = (sum - strongest) * (1.0 / 3.0);
+        let mut gaps = splat(simd, 0.0);
+        for chip in GAP_CHIPS {
+            gaps += chip_power(simd, &power, plane, chip).min(level);
+        }
+        gaps *= 1.0 / GAP_CHIPS.len() as f32;
+        let passes = level.simd_gt(plan.pulses_over_noise * grid.noise)
+            & level.simd_lt(body / LEAST_BODY_OVER_PULSES)
+            & gaps.simd_lt(level * plan.gaps_over_pulses)
+            & weakest.simd_gt(level * LEAST_WEAKEST_PULSE);
+        passed[plane] = passes.to_bitmask();
+        levels[plane] = level;
+        scores[plane] = level - gaps;
+    }
+    for slot in set_bits(passed.iter().fold(0, |any, bits| any | bits)) {
+        for plane in (0..POINTS_PER_SLOT).filter(|&plane| passed[plane] >> slot & 1 == 1) {
+            let candidate = Candidate {
+                point: start + slot * POINTS_PER_SLOT + plane,
+                level: levels[plane][slot],
+                score: scores[plane][slot],
+            };
+            match candidates.last_mut() {
+                Some(last) if last.point.abs_diff(candidate.point) <= SAME_CANDIDATE_POINTS => {
+                    if candidate.score > last.score {
+                        *last = candidate;
+                    }
+                }
+                _ => candidates.push(candidate),
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn chip_power<S: Simd>(
+    simd: S,
+    power: &[[f32; 2 * LANES]; POINTS_PER_SLOT],
+    plane: usize,
+    chip: usize,
+) -> Reals<S> {
+    let point = plane + chip * POINTS_PER_CHIP;
+    load(
+        simd,
+        &power[point % POINTS_PER_SLOT],
+        point / POINTS_PER_SLOT,
+    )
+}
+
+/// The normalised correlation of the squared magnitude with the preamble, 0 to 1.
+pub(super) fn preamble_correlation(grid: &Grid, point: usize) -> f32 {
+    let power = |chip: usize| f64::from(grid.at(point + chip * POINTS_PER_CHIP).norm_sqr());
+    let pulses: f64 = PULSE_CHIPS.into_iter().map(power).sum();
+    let norm: f64 = (0..PREAMBLE_CHIPS).map(|chip| power(chip).powi(2)).sum();
+    (pulses / (PULSE_CHIPS.len() as f64 * norm + f64::MIN_POSITIVE).sqrt()) as f32
+}

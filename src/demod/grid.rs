@@ -1,0 +1,157 @@
+//! A stretch of filtered signal at 4 MS/s, whatever the radio's rate.
+//!
+//! A *slot* is one bit's microsecond and has four *points*. Each of the four lies in its own
+//! plane, so that the same chip of 16 successive bits is one vector. A *block* is 16 slots.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+use num_complex::Complex32;
+
+use super::lanes::{Complexes, LANES, load, store};
+
+pub(super) const POINTS_PER_SLOT: usize = 4;
+pub(super) const POINTS_PER_CHIP: usize = 2;
+pub(super) const POINTS_PER_BLOCK: usize = POINTS_PER_SLOT * LANES;
+pub(super) const PREAMBLE_POINTS: usize = 8 * POINTS_PER_SLOT;
+/// Odd, so that the planes fall in different cache sets.
+pub(super) const MAX_BLOCKS: usize = 291;
+
+/// The share of blocks that is taken to be free of signal even on the busiest channel.
+const QUIET_SHARE: f32 = 0.05;
+/// Blocks with up to this much more power than the quietest count as noise.
+const QUIET_SPREAD: f32 = 1.8;
+/// Keeps digital silence from dividing by zero.
+const LEAST_NOISE: f32 = 1e-20;
+/// A DC offset with less power than this share of the noise does no harm.
+const HARMLESS_DC: f32 = 0.01;
+
+#[repr(align(64))]
+struct Plane([f32; MAX_BLOCKS * LANES]);
+
+#[repr(align(64))]
+pub(super) struct Grid {
+    re: [Plane; POINTS_PER_SLOT],
+    im: [Plane; POINTS_PER_SLOT],
+    /// Each block's mean power.
+    pub(super) power: [f32; MAX_BLOCKS],
+    /// Each block's mean value, as it was filled.
+    mean: [Complex32; MAX_BLOCKS],
+    /// The power of the noise at one point.
+    pub(super) noise: f32,
+}
+
+impl Grid {
+    pub(super) fn new() -> Box<Self> {
+        Box::new(Self {
+            re: [const { Plane([0.0; MAX_BLOCKS * LANES]) }; POINTS_PER_SLOT],
+            im: [const { Plane([0.0; MAX_BLOCKS * LANES]) }; POINTS_PER_SLOT],
+            power: [0.0; MAX_BLOCKS],
+            mean: [Complex32::ZERO; MAX_BLOCKS],
+            noise: LEAST_NOISE,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn at(&self, point: usize) -> Complex32 {
+        let (plane, slot) = (point % POINTS_PER_SLOT, point / POINTS_PER_SLOT);
+        Complex32::new(self.re[plane].0[slot], self.im[plane].0[slot])
+    }
+
+    /// The values at `point` and at the same place in the next 15 slots.
+    #[inline(always)]
+    pub(super) fn row<S: Simd>(&self, simd: S, point: usize) -> Complexes<S> {
+        let (plane, slot) = (point % POINTS_PER_SLOT, point / POINTS_PER_SLOT);
+        Complexes {
+            re: load(simd, &self.re[plane].0, slot),
+            im: load(simd, &self.im[plane].0, slot),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_row<S: Simd>(&mut self, point: usize, row: Complexes<S>) {
+        let (plane, slot) = (point % POINTS_PER_SLOT, point / POINTS_PER_SLOT);
+        store(row.re, &mut self.re[plane].0, slot);
+        store(row.im, &mut self.im[plane].0, slot);
+    }
+
+    /// Sets a block from its four planes.
+    #[inline(always)]
+    pub(super) fn set_block<S: Simd>(
+        &mut self,
+        block: usize,
+        rows: [Complexes<S>; POINTS_PER_SLOT],
+    ) {
+        for (plane, row) in rows.into_iter().enumerate() {
+            self.set_row(block * POINTS_PER_BLOCK + plane, row);
+        }
+        // The signal fills half of the grid's band, so two planes say nearly all.
+        self.mean[block] = (rows[0] + rows[2]).sum() / (2 * LANES) as f32;
+        self.power[block] = mean_power(rows);
+    }
+
+    #[inline(always)]
+    fn block<S: Simd>(&self, simd: S, block: usize) -> [Complexes<S>; POINTS_PER_SLOT] {
+        let point = block * POINTS_PER_BLOCK;
+        [
+            self.row(simd, point),
+            self.row(simd, point + 1),
+            self.row(simd, point + 2),
+            self.row(simd, point + 3),
+        ]
+    }
+
+    /// Measures the power of `blocks` again, after a change to their points.
+    #[inline(always)]
+    pub(super) fn remeasure<S: Simd>(&mut self, simd: S, blocks: Range<usize>) {
+        for block in blocks {
+            self.power[block] = mean_power(self.block(simd, block));
+        }
+    }
+}
+
+#[inline(always)]
+fn mean_power<S: Simd>(rows: [Complexes<S>; POINTS_PER_SLOT]) -> f32 {
+    let power = (rows[0].power() + rows[1].power()) + (rows[2].power() + rows[3].power());
+    power.reduce_sum() / POINTS_PER_BLOCK as f32
+}
+
+/// Finds the noise floor and the DC offset in the quiet ones of `blocks`, and removes the offset.
+///
+/// A plain mean would not do: half of a frame's energy is in a carrier, which may lie at DC.
+#[simd]
+pub(super) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: Range<usize>) {
+    let mut variances = [0.0; MAX_BLOCKS];
+    for block in blocks.clone() {
+        variances[block] = (grid.power[block] - grid.mean[block].norm_sqr()).max(0.0);
+    }
+    let mut ranked = variances.map(f32::to_bits);
+    let rank = (QUIET_SHARE * blocks.len() as f32) as usize;
+    let Some(ranked) = ranked
+        .get_mut(blocks.clone())
+        .filter(|ranked| rank < ranked.len())
+    else {
+        return;
+    };
+    let limit = QUIET_SPREAD * f32::from_bits(*ranked.select_nth_unstable(rank).1);
+    let (mut quiet, mut dc, mut power) = (0.0, Complex32::ZERO, 0.0);
+    for block in blocks.clone() {
+        let weight = f32::from(u8::from(variances[block] <= limit));
+        quiet += weight;
+        dc += weight * grid.mean[block];
+        power += weight * grid.power[block];
+    }
+    dc /= quiet;
+    // What rounding leaves of a large offset counts as noise.
+    grid.noise = (power / quiet - dc.norm_sqr()).max(1e-5 * dc.norm_sqr() + LEAST_NOISE);
+    if dc.norm_sqr() > HARMLESS_DC * grid.noise {
+        for block in blocks {
+            let mut rows = grid.block(simd, block);
+            for row in &mut rows {
+                *row = *row - Complexes::splat(simd, dc);
+            }
+            grid.set_block(block, rows);
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Holds the samples that are waiting to be decoded: cleaned, and with 1090 MHz at their centre.
+
+use std::f64::consts::TAU;
+
+use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd_macros::simd;
+use num_complex::{Complex32, Complex64};
+
+use super::lanes::{LANES, load, splat};
+use super::stats::DemodStats;
+
+/// The top step of an 8-bit converter, signed or not.
+const CLIPPED: f32 = 0.99;
+/// No radio gives more than this, and the fourth power of more would overflow.
+const ABSURD: f32 = 1e8;
+/// The mixer's phase is taken afresh after this many samples.
+const MIXER_RUN: u64 = 1024;
+/// How fast the DC estimate follows each run.
+const DC_GAIN: f32 = 1.0 / 16.0;
+
+pub(super) struct Intake {
+    samples: Vec<Complex32>,
+    /// The stream's index of `samples[0]`. It is negative while zeros pad the start.
+    first: i64,
+    mixer: Option<Mixer>,
+}
+
+impl Intake {
+    /// `offset_turns` is how far 1090 MHz turns from one sample to the next.
+    pub(super) fn new(offset_turns: f64) -> Self {
+        Self {
+            samples: Vec::new(),
+            first: 0,
+            mixer: (offset_turns != 0.0).then(|| Mixer::new(offset_turns)),
+        }
+    }
+
+    pub(super) fn samples(&self) -> &[Complex32] {
+        &self.samples
+    }
+
+    pub(super) fn first(&self) -> i64 {
+        self.first
+    }
+
+    /// The stream's index of the next sample.
+    pub(super) fn end(&self) -> i64 {
+        self.first + self.samples.len() as i64
+    }
+
+    /// Drops all samples, and goes on from index `first`.
+    pub(super) fn restart(&mut self, first: i64) {
+        self.samples.clear();
+        self.first = first;
+    }
+
+    pub(super) fn pad_to(&mut self, end: i64) {
+        self.samples
+            .resize((end - self.first) as usize, Complex32::ZERO);
+    }
+
+    pub(super) fn drop_before(&mut self, first: i64) {
+        self.samples.drain(..(first - self.first) as usize);
+        self.first = first;
+    }
+
+    pub(super) fn append(&mut self, level: Level, samples: &[Complex32], stats: &mut DemodStats) {
+        let (index, old_length) = (self.end(), self.samples.len());
+        self.samples.extend_from_slice(samples);
+        let added = &mut self.samples[old_length..];
+        stats.samples += samples.len() as u64;
+        dispatch!(level, simd => clean(simd, added, stats));
+        if let Some(mixer) = &mut self.mixer {
+            mixer.mix(added, index as u64);
+        }
+    }
+}
+
+/// Counts clipped samples, and turns invalid ones into silence.
+#[simd]
+fn clean<S: Simd>(simd: S, samples: &mut [Complex32], stats: &mut DemodStats) {
+    const RUN: usize = 4 * LANES;
+    for run in samples.chunks_mut(RUN) {
+        if run.len() == RUN {
+            // As integers, NaN and infinity are the largest of all.
+            let floats: &[f32] = bytemuck::cast_slice(run);
+            let mut largest = splat(simd, 0.0).to_bits();
+            for at in (0..2 * RUN).step_by(LANES) {
+                largest = largest.max(load(simd, floats, at).abs().to_bits());
+            }
+            if largest.simd_lt(CLIPPED.to_bits()).all_true() {
+                continue;
+            }
+        }
+        let (mut invalid, mut clipped) = (0u32, 0u32);
+        for sample in run {
+            let (re, im) = (sample.re.abs(), sample.im.abs());
+            let valid = (re < ABSURD) & (im < ABSURD);
+            *sample = if valid { *sample } else { Complex32::ZERO };
+            invalid += u32::from(!valid);
+            clipped += u32::from(valid & ((re >= CLIPPED) | (im >= CLIPPED)));
+        }
+        stats.invalid_samples += u64::from(invalid);
+        stats.clipped_samples += u64::from(clipped);
+    }
+}
+
+/// Moves 1090 MHz to the centre. It takes out the radio's DC first, which would become a tone.
+struct Mixer {
+    offset_turns: f64,
+    /// The turn from the start of a run to each of its samples.
+    phasors: Vec<Complex32>,
+    dc: Complex32,
+    run_sum: Complex32,
+    runs: f32,
+}
+
+impl Mixer {
+    fn new(offset_turns: f64) -> Self {
+        Self {
+            offset_turns,
+            phasors: (0..MIXER_RUN)
+                .map(|index| phasor(offset_turns, index))
+                .collect(),
+            dc: Complex32::ZERO,
+            run_sum: Complex32::ZERO,
+            runs: 0.0,
+        }
+    }
+
+    /// Runs are counted from the stream's start, so the result does not depend on block sizes.
+    fn mix(&mut self, mut samples: &mut [Complex32], mut index: u64) {
+        while !samples.is_empty() {
+            let within = index % MIXER_RUN;
+            let (run, rest) =
+                samples.split_at_mut(samples.len().min((MIXER_RUN - within) as usize));
+            self.run_sum = run.iter().fold(self.run_sum, |sum, sample| sum + sample);
+            let start = phasor(self.offset_turns, index - within);
+            for (sample, turn) in run.iter_mut().zip(&self.phasors[within as usize..]) {
+                *sample = (*sample - self.dc) * (start * turn);
+            }
+            index += run.len() as u64;
+            if index.is_multiple_of(MIXER_RUN) {
+                self.runs += 1.0;
+                let mean = std::mem::take(&mut self.run_sum) / MIXER_RUN as f32;
+                self.dc += (mean - self.dc) * DC_GAIN.max(1.0 / self.runs);
+            }
+            samples = rest;
+        }
+    }
+}
+
+fn phasor(offset_turns: f64, index: u64) -> Complex32 {
+    let phasor = Complex64::cis(-TAU * (offset_turns * index as f64).fract());
+    Complex32::new(phasor.re as f32, phasor.im as f32)
+}

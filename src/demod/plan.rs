@@ -1,0 +1,75 @@
+//! How far a candidate may escalate at each effort. The pipeline is the same for all three.
+
+use super::Effort;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Plan {
+    /// The least power of a frame's body, over the noise floor.
+    pub(super) body_over_noise: f32,
+    /// The least power of the preamble's pulses, over the noise floor.
+    pub(super) pulses_over_noise: f32,
+    /// The most power in the preamble's gaps, as a share of its pulses'.
+    pub(super) gaps_over_pulses: f32,
+    /// How many peaks of the spectrum to try as the carrier.
+    pub(super) carriers: usize,
+    /// How often to refine timing, carrier and levels before giving up on a reading.
+    pub(super) refinements: usize,
+    /// How many reliable bits the search may flip, beside the 24 least reliable.
+    pub(super) search_order: usize,
+    /// Whether to subtract decoded frames and look beneath them.
+    pub(super) cancels: bool,
+    /// Whether to look again at all that followed a new aircraft's first frame in its batch.
+    pub(super) revisits_all: bool,
+    /// Candidates to try in a segment. It bounds the time that any input can take.
+    pub(super) attempts: usize,
+}
+
+impl Plan {
+    /// Passes anything that is at all like a preamble.
+    pub(super) fn open() -> Self {
+        Self {
+            body_over_noise: 0.0,
+            pulses_over_noise: 0.0,
+            gaps_over_pulses: 1.0,
+            ..Self::new(Effort::Max)
+        }
+    }
+
+    pub(super) fn new(effort: Effort) -> Self {
+        match effort {
+            Effort::Fast => Self {
+                body_over_noise: 3.0,
+                pulses_over_noise: 6.0,
+                gaps_over_pulses: 0.3,
+                carriers: 1,
+                refinements: 1,
+                search_order: 1,
+                cancels: false,
+                revisits_all: false,
+                attempts: 200,
+            },
+            Effort::Normal => Self {
+                body_over_noise: 1.5,
+                pulses_over_noise: 2.2,
+                gaps_over_pulses: 0.5,
+                carriers: 2,
+                refinements: 2,
+                search_order: 1,
+                cancels: true,
+                revisits_all: false,
+                attempts: 400,
+            },
+            Effort::Max => Self {
+                body_over_noise: 1.3,
+                pulses_over_noise: 1.6,
+                gaps_over_pulses: 0.65,
+                carriers: 3,
+                refinements: 3,
+                search_order: 2,
+                cancels: true,
+                revisits_all: true,
+                attempts: 1200,
+            },
+        }
+    }
+}
