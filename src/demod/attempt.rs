@@ -15,8 +15,10 @@ use super::soft::{LONG_BITS, SHORT_BITS, SoftBits};
 
 /// The most doubt per bit that a first reading may leave. A coin toss leaves 0.69.
 const FIRST_DOUBT: f32 = 0.3;
-/// The most doubt in all that is worth a search.
-const SEARCH_DOUBT: f32 = 16.0;
+/// The same, once the burst is refined.
+const SECOND_DOUBT: f32 = 0.2;
+/// Below this rate, samples may straddle the chips all through a frame.
+const STRADDLING_RATE_MHZ: f64 = 2.03;
 /// A reading with less doubt than this is as good as it will get.
 const CLEAN_DOUBT: f32 = 1.0;
 
@@ -67,9 +69,8 @@ pub(super) fn attempt<S: Simd>(
         match carrier::next_peak(simd, finder, grid, candidate) {
             Some(Peak::Own(carrier, amplitude)) => {
                 let burst = Burst::new(candidate, Some((carrier, amplitude)), spill);
-                if let Some(decoded) = try_lengths(simd, &mut attempt, burst) {
-                    return Ok(decoded);
-                }
+                if let Some(decoded) = try_lengths(simd, &mut attempt, burst) { return Ok(decoded); }
+if context.resampler.samples_per_us < STRADDLING_RATE_MHZ && let Some(decoded) = try_lengths(simd, &mut attempt, burst.straddling()) { return Ok(decoded); }
             }
             Some(Peak::Foreign) => {}
             None => break,
@@ -83,15 +84,14 @@ fn try_lengths<S: Simd>(simd: S, attempt: &mut Attempt<'_>, mut burst: Burst) ->
     let grid = attempt.grid;
     let mut reading = Reading::new(simd);
     reading::read(simd, &mut reading, grid, &burst);
-    if reading.soft_bits(simd, &burst).doubt > FIRST_DOUBT * SHORT_BITS as f32 {
-        return None;
-    }
+    let mut soft = reading.soft_bits(simd, &burst);
+    if soft.doubt > FIRST_DOUBT * SHORT_BITS as f32 { return None; }
+    if soft.doubt > CLEAN_DOUBT {
     reading::refine(simd, &reading, grid, &mut burst);
     reading::read(simd, &mut reading, grid, &burst);
-    let soft = reading.soft_bits(simd, &burst);
-    if soft.doubt > SEARCH_DOUBT {
-        return None;
+    soft = reading.soft_bits(simd, &burst);
     }
+    if soft.doubt > attempt.context.plan.search_doubt.min(SECOND_DOUBT * SHORT_BITS as f32) { return None; }
     attempt.failure.closest = attempt.failure.closest.max(Reject::UnknownFormat);
     let (short, long) = (
         search::length_cost(&soft, SHORT_BITS),
@@ -100,12 +100,14 @@ fn try_lengths<S: Simd>(simd: S, attempt: &mut Attempt<'_>, mut burst: Burst) ->
     let long_first = long.unwrap_or(f32::MAX) < short.unwrap_or(f32::MAX);
     for is_long in [long_first, !long_first] {
         let decoded = match (is_long, short, long) {
-            (false, Some(_), _) => try_refinements(simd, attempt, &mut reading.clone(), burst),
+            (false, Some(_), _) => try_refinements(simd, attempt, &mut reading.clone(), soft.clone(), burst),
             (true, _, Some(_)) => {
-                let (mut burst, mut reading) = (burst, Reading::new(simd));
-                burst.length = LONG_BITS;
-                reading::read(simd, &mut reading, grid, &burst);
-                try_refinements(simd, attempt, &mut reading, burst)
+                let (mut burst, mut reading) = (burst, reading.clone());
+ reading::refine(simd, &reading, grid, &mut burst);
+ burst.length = LONG_BITS;
+ reading::read(simd, &mut reading, grid, &burst);
+ let soft = reading.soft_bits(simd, &burst);
+ try_refinements(simd, attempt, &mut reading, soft, burst)
             }
             _ => None,
         };
@@ -120,16 +122,14 @@ fn try_lengths<S: Simd>(simd: S, attempt: &mut Attempt<'_>, mut burst: Burst) ->
 fn try_refinements<S: Simd>(
     simd: S,
     attempt: &mut Attempt<'_>,
-    reading: &mut Reading<S>,
-    mut burst: Burst,
+    reading: &mut Reading<S>, mut soft: SoftBits, mut burst: Burst,
 ) -> Option<Decoded> {
     let (grid, plan) = (attempt.grid, attempt.context.plan);
     // A long frame's second half has not had its say yet.
     let rounds = plan.refinements + usize::from(burst.length == LONG_BITS);
     for round in 1..=rounds {
-        let soft = reading.soft_bits(simd, &burst);
         let last = round == rounds || soft.doubt < CLEAN_DOUBT;
-        if soft.doubt < SEARCH_DOUBT
+        if soft.doubt < plan.search_doubt
             && (last || burst.length == SHORT_BITS || round > 1)
             && let Some(guess) = attempt.search(
                 simd,
@@ -153,8 +153,7 @@ fn try_refinements<S: Simd>(
             break;
         }
         reading::refine(simd, reading, grid, &mut burst);
-        reading::read(simd, reading, grid, &burst);
-    }
+        reading::read(simd, reading, grid, &burst); soft = reading.soft_bits(simd, &burst); }
     None
 }
 

@@ -1,7 +1,7 @@
 //! Subtracts a decoded frame from the grid, to uncover what lies beneath.
 //!
 //! The frame's own pulse response is fitted by least squares, so filters, echoes and timing need
-//! no model. Without a carrier, each pulse has a phase of its own and is fitted alone.
+//! no model.
 
 use std::ops::Range;
 
@@ -65,39 +65,24 @@ pub(super) fn cancel<S: Simd>(
     simd: S,
     grid: &mut Grid,
     burst: &Burst,
-    word: u128,
-    filter_spill: [f32; 2],
+    carrier: &Carrier, word: u128,
 ) -> Range<usize> {
     let rows = (LEAD_SLOTS + PREAMBLE_SLOTS + burst.length + TAPS / 2).div_ceil(LANES);
     let pulses = Pulses::new(simd, word, burst.length);
     let start = burst.point - LEAD_SLOTS * POINTS_PER_SLOT;
-    match burst.carrier {
-        Some(carrier) => cancel_coherent(
-            simd,
-            grid,
-            start,
-            rows,
-            (PREAMBLE_SLOTS + burst.length) as f32,
-            &pulses,
-            &carrier,
-        ),
-        None => {
-            let _ = filter_spill;
-        }
-    }
+    subtract(simd, grid, start, rows, burst.length, &pulses, carrier);
     let blocks = start / POINTS_PER_BLOCK..start.div_ceil(POINTS_PER_BLOCK) + rows;
     grid.remeasure(simd, blocks.clone());
     blocks
 }
 
 #[inline(always)]
-fn cancel_coherent<S: Simd>(
+fn subtract<S: Simd>(
     simd: S,
     grid: &mut Grid,
     start: usize,
     rows: usize,
-    slots: f32,
-    pulses: &Pulses,
+    length: usize, pulses: &Pulses,
     carrier: &Carrier,
 ) {
     // Point `place` of a slot lies in chip `place / 2`, and has the response of its `place % 2`.
@@ -156,7 +141,7 @@ fn cancel_coherent<S: Simd>(
 
     // The model, and how its gain must slope and bend over the frame.
     let mut model = [[Complexes::zero(simd); POINTS_PER_SLOT]; ROWS];
-    let (mut errors, mut norms) = ([Complexes::zero(simd); 2], [splat(simd, 0.0); 2]);
+    let (mut errors, mut norms) = ([Complexes::zero(simd); SHAPES], [splat(simd, 0.0); SHAPES]);
     for row in 0..rows {
         let (mut error, mut norm) = (Complexes::zero(simd), splat(simd, 0.0));
         for place in 0..POINTS_PER_SLOT {
@@ -174,31 +159,33 @@ fn cancel_coherent<S: Simd>(
             error = error + (flat[row][place] - points) * points.conj();
             norm += points.power();
         }
-        for (order, shape) in shapes(simd, row, slots).into_iter().enumerate() {
+        for (order, shape) in shapes(simd, row, length).into_iter().enumerate() {
             errors[order] = errors[order].plus_scaled(error, shape);
             norms[order] += norm * shape * shape;
         }
     }
-    let slope = errors[0].sum() / (norms[0].reduce_sum() + f32::MIN_POSITIVE);
-    let bend = errors[1].sum() / (norms[1].reduce_sum() + f32::MIN_POSITIVE);
+    for (error, norm) in errors.iter_mut().zip(norms) {
+        *error = Complexes::splat(simd, error.sum() / (norm.reduce_sum() + f32::MIN_POSITIVE));
+    }
     for row in 0..rows {
-        let [line, parabola] = shapes(simd, row, slots);
-        let gain = Complexes::splat(simd, Complex32::ONE)
-            .plus_scaled(Complexes::splat(simd, slope), line)
-            .plus_scaled(Complexes::splat(simd, bend), parabola);
+        let mut gain = Complexes::splat(simd, Complex32::ONE);
+        for (&error, shape) in errors.iter().zip(shapes(simd, row, length)) {
+            gain = gain.plus_scaled(error, shape);
+        }
         for place in 0..POINTS_PER_SLOT {
             let rest = flat[row][place] - model[row][place] * gain;
-            grid.set_row(
-                start + row * POINTS_PER_BLOCK + place,
-                rest * undo[row][place].conj(),
-            );
+            grid.set_row(start + row * POINTS_PER_BLOCK + place, rest * undo[row][place].conj());
         }
     }
 }
 
-/// The first two Legendre polynomials over a frame of `slots`.
+const SHAPES: usize = 4;
+
+/// The ways in which the gain may vary: the preamble apart, and Legendre polynomials over the data.
 #[inline(always)]
-fn shapes<S: Simd>(simd: S, row: usize, slots: f32) -> [Reals<S>; 2] {
-    let line = ramp(simd, (row * LANES) as f32 - LEAD_SLOTS as f32) * (2.0 / slots) - 1.0;
-    [line, line.mul_add(line, -1.0 / 3.0)]
+fn shapes<S: Simd>(simd: S, row: usize, length: usize) -> [Reals<S>; SHAPES] {
+    let bit = ramp(simd, (row * LANES) as f32 - (LEAD_SLOTS + PREAMBLE_SLOTS) as f32);
+    let data = (bit + 2.0).clamp(0.0, 1.0);
+    let line = bit * (2.0 / length as f32) - 1.0;
+    [-data + 1.0, data, data * line, data * line.mul_add(line, -1.0 / 3.0)]
 }

@@ -181,13 +181,15 @@ pub(super) fn next_peak<S: Simd>(
     };
     let amplitude = highest.sqrt() / CHIPS as f32;
     let preamble = preamble_height(simd, grid, candidate, &carrier);
-    Some(match preamble > LEAST_PREAMBLE_OVER_CARRIER * amplitude {
+    Some(match candidate.headless || preamble > LEAST_PREAMBLE_OVER_CARRIER * amplitude {
         true => Peak::Own(carrier, amplitude),
         false => Peak::Foreign,
     })
 }
 
-/// How far the preamble's pulses stand above its gaps, along the carrier.
+/// How far the preamble's pulses stand above its gaps at the carrier's frequency.
+///
+/// The phase is left open: off the air, many a preamble is half a turn from its data.
 #[inline(always)]
 fn preamble_height<S: Simd>(simd: S, grid: &Grid, candidate: &Candidate, carrier: &Carrier) -> f32 {
     let mut pattern = [0.0; LANES];
@@ -204,8 +206,8 @@ fn preamble_height<S: Simd>(simd: S, grid: &Grid, candidate: &Candidate, carrier
         im: first.im.zip_low(second.im),
     };
     let us = ramp(simd, 0.0) / CHIPS_PER_US - (PREAMBLE_POINTS / POINTS_PER_SLOT) as f32;
-    let along = (limited(simd, chips, candidate.level) * carrier.undo(us)).re;
-    (along * Reals::load_array(simd, pattern)).reduce_sum()
+    let flat = limited(simd, chips, candidate.level) * carrier.undo(us);
+flat.scaled(Reals::load_array(simd, pattern)).sum().norm_sqr().sqrt()
 }
 
 /// Where the parabola through three equally spaced heights peaks, within a step of the middle one.

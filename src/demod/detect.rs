@@ -18,6 +18,14 @@ pub(super) const GAP_CHIPS: [usize; 6] = [4, 5, 11, 12, 13, 14];
 const LEAST_BODY_OVER_PULSES: f32 = 0.2;
 /// Noise and interference can all but cancel one pulse.
 const LEAST_WEAKEST_PULSE: f32 = 0.1;
+/// A burst with no preamble must show this many bits, none much weaker than the rest.
+const HEADLESS_BITS: usize = 7;
+const LEAST_WEAKEST_BIT: f32 = 0.2;
+/// The chips before them must be this much quieter.
+const LAST_GAP_CHIPS: Range<usize> = 11..15;
+const MOST_HEADLESS_GAP: f32 = 0.25;
+/// It waits for the preambles of about its own strength, which are likelier.
+const HEADLESS_SCORE: f32 = 0.2;
 /// Candidates this close are the same one.
 const SAME_CANDIDATE_POINTS: usize = 2;
 
@@ -29,6 +37,8 @@ pub(super) struct Candidate {
     pub(super) level: f32,
     /// The correlation with the preamble. The highest is tried first.
     pub(super) score: f32,
+/// It has no preamble, only a gap and then bits.
+pub(super) headless: bool,
 }
 
 /// Appends the candidates that start in `blocks`.
@@ -100,17 +110,52 @@ fn scan_block<S: Simd>(
             let candidate = Candidate {
                 point: start + slot * POINTS_PER_SLOT + plane,
                 level: levels[plane][slot],
-                score: scores[plane][slot],
+                score: scores[plane][slot], headless: false,
             };
             match candidates.last_mut() {
-                Some(last) if last.point.abs_diff(candidate.point) <= SAME_CANDIDATE_POINTS => {
+                Some(last) if !last.headless && last.point.abs_diff(candidate.point) <= SAME_CANDIDATE_POINTS => {
                     if candidate.score > last.score {
                         *last = candidate;
                     }
                 }
-                _ => candidates.push(candidate),
-            }
+                _ => candidates.push(candidate), } } }
+    let levels = plan.headless_over_noise * grid.noise..body / LEAST_BODY_OVER_PULSES;
+    if body > LEAST_BODY_OVER_PULSES * 2.0 * levels.start {
+        scan_headless(simd, &power, start, levels, candidates);
+    }
+}
+
+/// Finds bursts whose preamble is destroyed, by the first bits rising out of its last gap.
+#[inline(always)]
+fn scan_headless<S: Simd>(
+    simd: S,
+    power: &[[f32; 2 * LANES]; POINTS_PER_SLOT],
+    start: usize,
+    levels: Range<f32>,
+    candidates: &mut Vec<Candidate>,
+) {
+    // Refining the timing covers the points between.
+    for plane in [0, POINTS_PER_CHIP] {
+        let (mut level, mut weakest) = (splat(simd, 0.0), splat(simd, f32::MAX));
+        for chip in (PREAMBLE_CHIPS..).step_by(2).take(HEADLESS_BITS) {
+            let pulse = chip_power(simd, power, plane, chip).max(chip_power(simd, power, plane, chip + 1));
+            (level, weakest) = (level + pulse, weakest.min(pulse));
         }
+        level *= 1.0 / HEADLESS_BITS as f32;
+        let mut loudest_gap = splat(simd, 0.0);
+        for chip in LAST_GAP_CHIPS {
+            loudest_gap = loudest_gap.max(chip_power(simd, power, plane, chip));
+        }
+        let passes = level.simd_gt(levels.start)
+            & level.simd_lt(levels.end)
+            & weakest.simd_gt(level * LEAST_WEAKEST_BIT)
+            & loudest_gap.simd_lt(level * MOST_HEADLESS_GAP);
+        candidates.extend(set_bits(passes.to_bitmask()).map(|slot| Candidate {
+            point: start + slot * POINTS_PER_SLOT + plane,
+            level: level[slot],
+            score: HEADLESS_SCORE * level[slot],
+            headless: true,
+        }));
     }
 }
 

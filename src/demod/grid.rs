@@ -17,6 +17,8 @@ pub(super) const POINTS_PER_BLOCK: usize = POINTS_PER_SLOT * LANES;
 pub(super) const PREAMBLE_POINTS: usize = 8 * POINTS_PER_SLOT;
 /// Odd, so that the planes fall in different cache sets.
 pub(super) const MAX_BLOCKS: usize = 291;
+/// Blocks that the longest frame may touch, with what is read around it.
+pub(super) const FRAME_BLOCKS: usize = 9;
 
 /// The share of blocks that is taken to be free of signal even on the busiest channel.
 const QUIET_SHARE: f32 = 0.05;
@@ -102,6 +104,15 @@ impl Grid {
         ]
     }
 
+    #[inline(always)]
+    pub(super) fn silence<S: Simd>(&mut self, simd: S, blocks: Range<usize>) {
+        for block in blocks {
+            for plane in 0..POINTS_PER_SLOT {
+                self.set_row(block * POINTS_PER_BLOCK + plane, Complexes::zero(simd));
+            }
+        }
+    }
+
     /// Measures the power of `blocks` again, after a change to their points.
     #[inline(always)]
     pub(super) fn remeasure<S: Simd>(&mut self, simd: S, blocks: Range<usize>) {
@@ -121,23 +132,18 @@ fn mean_power<S: Simd>(rows: [Complexes<S>; POINTS_PER_SLOT]) -> f32 {
 ///
 /// A plain mean would not do: half of a frame's energy is in a carrier, which may lie at DC.
 #[simd]
-pub(super) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: Range<usize>) {
-    let mut variances = [0.0; MAX_BLOCKS];
-    for block in blocks.clone() {
-        variances[block] = (grid.power[block] - grid.mean[block].norm_sqr()).max(0.0);
-    }
-    let mut ranked = variances.map(f32::to_bits);
-    let rank = (QUIET_SHARE * blocks.len() as f32) as usize;
-    let Some(ranked) = ranked
-        .get_mut(blocks.clone())
-        .filter(|ranked| rank < ranked.len())
-    else {
+pub(super) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: &[usize]) {
+    let variance = |block: usize| (grid.power[block] - grid.mean[block].norm_sqr()).max(0.0);
+    let mut ranked: Vec<u32> = blocks.iter().map(|&block| variance(block).to_bits()).collect();
+    if ranked.is_empty() {
+        grid.noise = LEAST_NOISE;
         return;
-    };
+    }
+    let rank = (QUIET_SHARE * blocks.len() as f32) as usize;
     let limit = QUIET_SPREAD * f32::from_bits(*ranked.select_nth_unstable(rank).1);
     let (mut quiet, mut dc, mut power) = (0.0, Complex32::ZERO, 0.0);
-    for block in blocks.clone() {
-        let weight = f32::from(u8::from(variances[block] <= limit));
+    for &block in blocks {
+        let weight = f32::from(u8::from(variance(block) <= limit));
         quiet += weight;
         dc += weight * grid.mean[block];
         power += weight * grid.power[block];
@@ -146,7 +152,7 @@ pub(super) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: Range<usize>) {
     // What rounding leaves of a large offset counts as noise.
     grid.noise = (power / quiet - dc.norm_sqr()).max(1e-5 * dc.norm_sqr() + LEAST_NOISE);
     if dc.norm_sqr() > HARMLESS_DC * grid.noise {
-        for block in blocks {
+        for &block in blocks {
             let mut rows = grid.block(simd, block);
             for row in &mut rows {
                 *row = *row - Complexes::splat(simd, dc);

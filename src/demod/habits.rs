@@ -139,7 +139,7 @@ pub(super) struct Testimony {
     pub(super) for_bits: f32,
     /// Odds gained for this aircraft, against any other sender.
     pub(super) for_sender: f32,
-    /// The altitude is out of the aircraft's reach, or the squawk has changed.
+    /// The altitude is out of the aircraft's reach, or the squawk or capability has changed.
     pub(super) contradicts: bool,
 }
 
@@ -239,6 +239,8 @@ fn contradicts(part: &Part, word: u128, last: u128, age_s: f64) -> bool {
         topic::REPLY_ALTITUDE => jumps(1),
         topic::SQUITTER_ALTITUDE => jumps(0),
         topic::SQUAWK => (word ^ last) & span(part.first, 13) != 0,
+// With its last 7 bits unchecked, an all-call reply is few flips from one with another capability.
+topic::CAPABILITY => df(word) == 11 && (word ^ last) & span(part.first, 3) != 0,
         _ => false,
     }
 }

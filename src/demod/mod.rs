@@ -10,6 +10,7 @@ mod intake;
 mod front_end;
 mod grid;
 mod resample;
+mod survey;
 
 mod detect;
 

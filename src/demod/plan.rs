@@ -10,6 +10,12 @@ pub(super) struct Plan {
     pub(super) pulses_over_noise: f32,
     /// The most power in the preamble's gaps, as a share of its pulses'.
     pub(super) gaps_over_pulses: f32,
+    /// Whether to filter only where the raw samples are loud.
+    pub(super) skips_quiet: bool,
+    /// The least power of a burst that is tried though it has no preamble, over the noise floor.
+    pub(super) headless_over_noise: f32,
+    /// The most doubt in all the bits that is worth a search.
+    pub(super) search_doubt: f32,
     /// How many peaks of the spectrum to try as the carrier.
     pub(super) carriers: usize,
     /// How often to refine timing, carrier and levels before giving up on a reading.
@@ -31,6 +37,7 @@ impl Plan {
             body_over_noise: 0.0,
             pulses_over_noise: 0.0,
             gaps_over_pulses: 1.0,
+headless_over_noise: f32::INFINITY,
             ..Self::new(Effort::Max)
         }
     }
@@ -38,10 +45,13 @@ impl Plan {
     pub(super) fn new(effort: Effort) -> Self {
         match effort {
             Effort::Fast => Self {
-                body_over_noise: 3.0,
-                pulses_over_noise: 6.0,
+                body_over_noise: 5.0,
+pulses_over_noise: 9.0,
                 gaps_over_pulses: 0.3,
-                carriers: 1,
+                skips_quiet: true,
+headless_over_noise: f32::INFINITY,
+search_doubt: 3.0,
+carriers: 1,
                 refinements: 1,
                 search_order: 1,
                 cancels: false,
@@ -52,7 +62,10 @@ impl Plan {
                 body_over_noise: 1.5,
                 pulses_over_noise: 2.2,
                 gaps_over_pulses: 0.5,
-                carriers: 2,
+                skips_quiet: false,
+headless_over_noise: 12.0,
+search_doubt: 12.0,
+carriers: 2,
                 refinements: 2,
                 search_order: 1,
                 cancels: true,
@@ -63,7 +76,10 @@ impl Plan {
                 body_over_noise: 1.3,
                 pulses_over_noise: 1.6,
                 gaps_over_pulses: 0.65,
-                carriers: 3,
+                skips_quiet: false,
+headless_over_noise: 5.0,
+search_doubt: 16.0,
+carriers: 3,
                 refinements: 3,
                 search_order: 2,
                 cancels: true,

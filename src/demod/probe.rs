@@ -106,7 +106,7 @@ fn bits<S: Simd>(
         let candidate = Candidate {
             point: EARLIEST_POINT,
             level: grid.power[2],
-            score: 0.0,
+            score: 0.0, headless: false,
         };
         let mut burst = Burst::new(&candidate, Some((Carrier::default(), 0.5)), resampler.spill);
         burst.length = LONG_BITS;

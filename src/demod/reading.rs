@@ -44,7 +44,12 @@ const CHIRP_SPREAD: f32 = 0.2;
 /// The timing stays this close to where the preamble was found.
 const MAX_TIMING_SHIFT_POINTS: f32 = 2.0;
 /// Passes of belief propagation along the bits.
-const EQUALISER_PASSES: usize = 3;
+const EQUALISER_PASSES: usize = 2;
+/// With this much spill over swing, a run of equal bits is flat and is read from its ends.
+const HEAVY_SPILL: f32 = 0.3;
+const HEAVY_EQUALISER_PASSES: usize = 20;
+/// The spill over swing when 2 MS/s samples fall between the chips.
+const STRADDLING_SPILL: f32 = 0.45;
 const INTERPOLATION_TAPS: usize = 6;
 
 type Rows<S> = [Reals<S>; MAX_ROWS];
@@ -100,6 +105,11 @@ impl Burst {
         }
     }
 
+    /// The same burst, taken to be sampled between its chips.
+    pub(super) fn straddling(self) -> Self {
+        Self { spill: STRADDLING_SPILL * self.swing, usual_spill: STRADDLING_SPILL, ..self }
+    }
+
     /// The power of a pulse.
     pub(super) fn power(&self) -> f32 {
         ((self.mean + self.swing / 2.0) * self.unit).powi(2)
@@ -120,7 +130,8 @@ pub(super) struct Reading<S: Simd> {
     odds: Rows<S>,
     /// The expected `m` of each bit.
     signs: Rows<S>,
-}
+/// How many bits were read.
+length: usize, }
 
 impl<S: Simd> Reading<S> {
     #[inline(always)]
@@ -130,7 +141,7 @@ impl<S: Simd> Reading<S> {
             chips: [[Complexes::zero(simd); MAX_ROWS]; 2],
             weights: [zeros; 2],
             odds: zeros,
-            signs: zeros,
+            signs: zeros, length: 0,
         }
     }
 
@@ -165,8 +176,10 @@ fn bit_times<S: Simd>(simd: S, row: usize) -> Reals<S> {
 #[simd]
 pub(super) fn read<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: &Burst) {
     sample_chips(simd, reading, grid, burst);
-    weigh_chips(simd, reading, grid, burst);
-    equalise(simd, reading, burst);
+    if reading.length < burst.length && burst.spill > HEAVY_SPILL * burst.swing {
+ // The chips alone give no fair first guess at the bits.
+ weigh_chips(simd, reading, grid, burst); equalise(simd, reading, burst); reading.length = burst.length; }
+ weigh_chips(simd, reading, grid, burst); equalise(simd, reading, burst); reading.length = burst.length;
 }
 
 /// Lanczos weights for the six points around a place `fraction` past the third.
@@ -223,7 +236,9 @@ fn weigh_chips<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: &
     for row in 0..rows {
         let difference = reading.chips[0][row].re - reading.chips[1][row].re;
         inside[row] = (splat(simd, burst.length as f32) - bit_times(simd, row)).clamp(0.0, 1.0);
-        signs[row] = (difference * (2.0 / burst.swing)).clamp(-1.0, 1.0);
+        signs[row] = match (row + 1) * LANES <= reading.length || reading.length == burst.length {
+ true => reading.signs[row],
+ false => (difference * (2.0 / burst.swing)).clamp(-1.0, 1.0), };
     }
     let gain = if burst.carrier.is_some() {
         1.0
@@ -294,7 +309,8 @@ fn equalise<S: Simd>(simd: S, reading: &mut Reading<S>, burst: &Burst) {
         bonds[row] = shared * (gain * burst.spill.max(0.0));
     }
     let (mut forwards, mut backwards) = (own, own);
-    for _ in 0..EQUALISER_PASSES {
+    let heavy = burst.spill > HEAVY_SPILL * burst.swing;
+for _ in 0..if heavy { HEAVY_EQUALISER_PASSES } else { EQUALISER_PASSES } {
         for row in 0..rows {
             let bond = bonds[row];
             forwards[row] = own[row] + before(&forwards[..rows], row).min(bond).max(-bond);

@@ -13,7 +13,8 @@ use super::attempt::{Decoded, attempt};
 use super::cancel::cancel;
 use super::carrier::CarrierFinder;
 use super::detect::{self, Candidate};
-use super::grid::{self, Grid, MAX_BLOCKS, POINTS_PER_BLOCK, POINTS_PER_SLOT, PREAMBLE_POINTS};
+use super::survey::resample_loud;
+use super::grid::{self, FRAME_BLOCKS, Grid, MAX_BLOCKS, POINTS_PER_BLOCK, POINTS_PER_SLOT, PREAMBLE_POINTS};
 use super::lanes::LANES;
 use super::plan::Plan;
 use super::resample::{Resampler, resample};
@@ -22,8 +23,7 @@ use super::soft::LONG_BITS;
 use crate::modes::Signal;
 
 const OWN_BLOCKS: usize = 256;
-/// Blocks that the longest frame may touch, with what is read around it.
-const FRAME_BLOCKS: usize = 9;
+
 /// Blocks to either side in which frames are decoded only to be cancelled.
 const MARGIN_BLOCKS: usize = 8;
 const LEAD_BLOCKS: usize = 1 + MARGIN_BLOCKS;
@@ -138,15 +138,15 @@ pub(super) fn decode<S: Simd>(
     let starts = LEAD_BLOCKS - margin..LEAD_BLOCKS + OWN_BLOCKS + margin;
     let blocks = starts.start - 1..starts.end + FRAME_BLOCKS;
     let origin = segment.origin - LEAD_US as f64 * context.resampler.samples_per_us;
-    resample(
-        simd,
-        context.resampler,
-        context.samples,
-        origin,
-        grid,
-        blocks.clone(),
-    );
-    grid::settle(simd, grid, segment.with_signal(blocks));
+    let signal = segment.with_signal(blocks.clone());
+    let filled = if plan.skips_quiet {
+        let input = (context.resampler, context.samples, origin);
+        resample_loud(simd, input, grid, (blocks, signal.clone()), plan.body_over_noise)
+    } else {
+        resample(simd, context.resampler, context.samples, origin, grid, blocks);
+        [true; MAX_BLOCKS]
+    };
+    grid::settle(simd, grid, &signal.filter(|&block| filled[block]).collect::<Vec<_>>());
     candidates.clear();
     detect::scan(simd, grid, plan, starts.clone(), candidates);
 
@@ -186,14 +186,8 @@ pub(super) fn decode<S: Simd>(
         }
         outcome.heard.push(heard);
         decoded_points.push(candidate.point);
-        if plan.cancels && decoded.burst.carrier.is_some() {
-            let changed = cancel(
-                simd,
-                grid,
-                &decoded.burst,
-                decoded.guess.word,
-                context.resampler.spill,
-            );
+        if plan.cancels && let Some(carrier) = decoded.burst.carrier {
+            let changed = cancel(simd, grid, &decoded.burst, &carrier, decoded.guess.word);
             let reach = LONG_BITS / LANES;
             let again =
                 changed.start.saturating_sub(reach).max(starts.start)..changed.end.min(starts.end);

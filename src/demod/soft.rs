@@ -15,6 +15,7 @@ const TRUSTED_ODDS: f32 = 6.0;
 const SUREST_ODDS: f32 = 12.0;
 
 /// Bits count from 0 here, and bit 0 is the top bit of a word.
+#[derive(Clone)]
 pub(super) struct SoftBits {
     pub(super) length: usize,
     /// The hard decisions.

@@ -1,0 +1,119 @@
+//! Finds the loud stretches in the raw samples, so that `fast` need not filter the rest.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+use num_complex::Complex32;
+
+use super::grid::{FRAME_BLOCKS, Grid, MAX_BLOCKS};
+use super::lanes::{Complexes, LANES, Reals, load, splat};
+use super::resample::{Resampler, resample};
+
+/// Every so many blocks, one is probed for the noise.
+const PROBE_STEP: usize = 8;
+/// The quietest probes give the noise and the DC offset.
+const QUIET_PROBES: usize = 8;
+/// The band that the receive filter passes.
+const BAND_MHZ: f32 = 2.2;
+/// The raw power is a rougher measure than the filtered, so less of it is asked for.
+const LENIENCY: f32 = 0.7;
+
+/// The samples of each block, rounded to whole vectors.
+struct Blocks<'a> {
+    floats: &'a [f32],
+    origin: f64,
+    step: f64,
+    length: usize,
+}
+
+impl Blocks<'_> {
+    #[inline(always)]
+    fn floats(&self, block: usize) -> &[f32] {
+        let first = (self.origin + block as f64 * self.step) as i64 as usize;
+        &self.floats[2 * first..][..self.length]
+    }
+
+    #[inline(always)]
+    fn mean<S: Simd>(&self, simd: S, block: usize) -> Complex32 {
+        let mut sum = splat(simd, 0.0);
+        for floats in self.floats(block).chunks_exact(LANES) {
+            sum += load(simd, floats, 0);
+        }
+        let (re, im) = sum.deinterleave(sum);
+        Complexes { re, im }.sum() / self.length as f32
+    }
+
+    #[inline(always)]
+    fn power<S: Simd>(&self, simd: S, block: usize, dc: Reals<S>) -> f32 {
+        let mut sum = splat(simd, 0.0);
+        for floats in self.floats(block).chunks_exact(LANES) {
+            let value = load(simd, floats, 0) - dc;
+            sum = value.mul_add(value, sum);
+        }
+        sum.reduce_sum()
+    }
+}
+
+#[inline(always)]
+fn interleaved<S: Simd>(simd: S, value: Complex32) -> Reals<S> {
+    splat(simd, value.re).zip_low(splat(simd, value.im))
+}
+
+/// As [`resample`], but only where a frame of `body_over_noise` may lie, and a few quiet blocks.
+///
+/// `signal` are the blocks that hold no padding. Returns which blocks were filled.
+#[simd]
+pub(super) fn resample_loud<S: Simd>(
+    simd: S,
+    (resampler, samples, origin): (&Resampler, &[Complex32], f64),
+    grid: &mut Grid,
+    (all, signal): (Range<usize>, Range<usize>),
+    body_over_noise: f32,
+) -> [bool; MAX_BLOCKS] {
+    let step = LANES as f64 * resampler.samples_per_us;
+    let blocks = Blocks {
+        floats: bytemuck::cast_slice(samples),
+        origin,
+        step,
+        length: (2.0 * step / LANES as f64).round() as usize * LANES,
+    };
+    let mut probes = Vec::with_capacity(MAX_BLOCKS / PROBE_STEP + 1);
+    for block in signal.step_by(PROBE_STEP) {
+        let mean = blocks.mean(simd, block);
+        probes.push((blocks.power(simd, block, interleaved(simd, mean)), mean, block));
+    }
+    let mut filled = [probes.len() < 2 * QUIET_PROBES; MAX_BLOCKS];
+    if probes.len() >= 2 * QUIET_PROBES {
+        probes.select_nth_unstable_by_key(QUIET_PROBES, |probe| probe.0.to_bits());
+        let (mut noise, mut dc) = (0.0, Complex32::ZERO);
+        for &(power, mean, block) in &probes[..QUIET_PROBES] {
+            noise += power / QUIET_PROBES as f32;
+            dc += mean / QUIET_PROBES as f32;
+            filled[block] = true;
+        }
+        let in_band = (BAND_MHZ / resampler.samples_per_us as f32).min(1.0);
+        let loud = noise * (1.0 + LENIENCY * in_band * (body_over_noise - 1.0));
+        let (dc, mut run) = (interleaved(simd, dc), 0);
+        for block in all.clone() {
+            run = if blocks.power(simd, block, dc) > loud { run + 1 } else { 0 };
+            // Three loud blocks, the one before in which the frame starts, and the one after.
+            if run >= 3 {
+                filled[block.saturating_sub(4)..block + 2].fill(true);
+            }
+        }
+    }
+    let (mut start, mut follows_filled) = (all.start, false);
+    for run in filled[all].chunk_by(|first, second| first == second) {
+        if run[0] {
+            resample(simd, resampler, samples, origin, grid, start..start + run.len());
+        } else {
+            // A candidate may be read on into these, and must not find an earlier segment there.
+            let read = if follows_filled { FRAME_BLOCKS.min(run.len()) } else { 0 };
+            grid.silence(simd, start..start + read);
+            grid.power[start..start + run.len()].fill(0.0);
+        }
+        (start, follows_filled) = (start + run.len(), run[0]);
+    }
+    filled
+}
