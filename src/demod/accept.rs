@@ -11,16 +11,17 @@ use super::format::{
 use super::osd::PARITY_BITS;
 use super::roster::Roster;
 use super::soft::{SoftBits, span};
+use crate::modes::Frame;
 
 /// The least odds for the bits. Wrong positions do more harm than wrong replies.
-const SQUITTER_BITS_ODDS: f32 = 9.5;
-const REPLY_BITS_ODDS: f32 = 8.0;
+const SQUITTER_BITS_ODDS: f32 = 9.0;
+const REPLY_BITS_ODDS: f32 = 7.0;
 /// An all-call reply has only 17 bits of parity, and only the capability to get wrong.
-const ALL_CALL_BITS_ODDS: f32 = 5.0;
+const ALL_CALL_BITS_ODDS: f32 = 4.5;
 /// The least odds for the bits and the sender together.
-const FRAME_ODDS: f32 = 11.0;
-/// The least odds for an uncorrected frame to bring in a new aircraft.
-const NEWCOMER_ODDS: f32 = 10.0;
+const FRAME_ODDS: f32 = 10.5;
+/// The least odds for a frame from an address that is not known.
+const STRANGER_ODDS: f32 = 8.5;
 /// Changed fields and a moved carrier weigh no more than this against a sender.
 const MOST_AGAINST_SENDER: f32 = 5.0;
 /// Of two frames that both pass, the better must lead by this.
@@ -115,13 +116,13 @@ pub(super) fn judge(guess: &Guess, evidence: &Evidence<'_>) -> Result<f32, Rejec
         aircraft.since < seconds - 1e-6 && (aircraft.transponder || addressing != Addressing::Reply)
     });
     let Some(place) = place else {
-        // Only an uncorrected frame brings in an aircraft. An all-call reply with an
-        // interrogator's code then waits for a second one: see `Roster::confirms`.
         let odds = parity_odds + unchecked_bits as f32 * LN_2;
-        return match addressing == Addressing::Reply || corrected {
-            true => Err(Reject::UnknownAddress),
-            false if odds < NEWCOMER_ODDS => Err(Reject::DoubtfulBits),
-            false => Ok(odds),
+        return match (addressing, (word ^ soft.word).count_ones()) {
+            (Addressing::Reply, _) | (Addressing::AllCall, 1..) | (_, 2..) => {
+                Err(Reject::UnknownAddress)
+            }
+            _ if odds < STRANGER_ODDS => Err(Reject::DoubtfulBits),
+            _ => Ok(odds),
         };
     };
 
@@ -143,5 +144,24 @@ pub(super) fn judge(guess: &Guess, evidence: &Evidence<'_>) -> Result<f32, Rejec
         Err(Reject::Contradiction)
     } else {
         Ok(bits_odds + sender_odds)
+    }
+}
+
+/// What a frame that passed is worth when its address is not known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Introduction {
+    /// Intact under all 24 bits of parity: the aircraft is known from now on.
+    Proof,
+    /// An all-call reply with an interrogator's code. A second sighting makes the aircraft known.
+    Hint,
+    /// A corrected squitter. It is reported once, and never makes an aircraft known.
+    Hearsay,
+}
+
+pub(super) fn introduction(guess: &Guess, corrected: bool) -> Introduction {
+    match (corrected, Frame::from_word(guess.word).remainder()) {
+        (true, _) => Introduction::Hearsay,
+        (false, 0) => Introduction::Proof,
+        (false, _) => Introduction::Hint,
     }
 }

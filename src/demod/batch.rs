@@ -7,15 +7,14 @@ use std::sync::{Mutex, PoisonError};
 use fearless_simd::{Level, dispatch};
 use num_complex::Complex32;
 
-use super::accept::Reject;
-use super::format::Addressing;
+use super::accept::{Introduction, Reject, introduction};
+
 use super::front_end::{DispersionGauge, ReceiveFilter};
 use super::plan::Plan;
 use super::resample::Resampler;
 use super::roster::Roster;
 use super::segment::{self, Context, Heard, Outcome, SEGMENT_US, Segment, Workspace};
 use super::stats::DemodStats;
-use crate::modes::Frame;
 
 /// A later pass uses the aircraft that an earlier one found.
 const MAX_PASSES: usize = 3;
@@ -149,19 +148,22 @@ impl BatchDecoder {
     /// Adds the senders that are new to the roster, and returns their addresses and times.
     fn meet(&mut self, heard: &[Heard]) -> Vec<(u32, f64)> {
         let mut newcomers = Vec::new();
-        for &Heard {
-            guess,
-            seconds,
-            signal,
-            ..
-        } in heard
-        {
+        for heard in heard {
+            let Heard {
+                guess,
+                seconds,
+                signal,
+                ..
+            } = *heard;
             if self.roster.place(guess.address).is_some() {
                 continue;
             }
-            let coded = guess.format.addressing == Addressing::AllCall
-                && Frame::from_word(guess.word).remainder() != 0;
-            if !coded || self.roster.confirms(guess.address, seconds) {
+            let known = match introduction(&guess, heard.corrected()) {
+                Introduction::Proof => true,
+                Introduction::Hint => self.roster.rumoured(guess.address, seconds),
+                Introduction::Hearsay => false,
+            };
+            if known {
                 self.roster.introduce(
                     guess.address,
                     guess.word,
@@ -187,7 +189,7 @@ impl BatchDecoder {
         changed
     }
 
-    /// Keeps one copy of each frame from a known aircraft, and learns from it.
+    /// Keeps one copy of each frame that may be reported, and learns from it.
     fn admit(&mut self, heard: Vec<Heard>, stats: &mut DemodStats) -> Vec<Heard> {
         const RECENT_S: f64 = 200e-6;
         let mut admitted = Vec::with_capacity(heard.len());
@@ -204,7 +206,11 @@ impl BatchDecoder {
                 .roster
                 .place(guess.address)
                 .map(|place| &self.roster.aircraft()[place]);
-            if aircraft.is_none_or(|aircraft| seconds < aircraft.since - segment::EDGE_S) {
+            let welcome = match aircraft {
+                Some(aircraft) => seconds > aircraft.since - segment::EDGE_S,
+                None => heard.corrected() && !self.roster.rumoured(guess.address, seconds),
+            };
+            if !welcome {
                 stats.rejections[Reject::UnknownAddress as usize] += 1;
             } else if self.recent.iter().any(|other| other.clashes_with(&heard)) {
                 stats.rejections[Reject::Duplicate as usize] += 1;
@@ -216,7 +222,7 @@ impl BatchDecoder {
                     seconds,
                 );
                 stats.frames += 1;
-                stats.corrected_frames += u64::from(signal.corrected_bits != Some(0));
+                stats.corrected_frames += u64::from(heard.corrected());
                 self.recent.push(heard);
                 admitted.push(heard);
             }

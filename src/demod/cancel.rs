@@ -10,11 +10,13 @@ use fearless_simd_macros::simd;
 use nalgebra::SMatrix;
 use num_complex::Complex32;
 
+use super::burst::Burst;
 use super::carrier::Carrier;
 use super::detect::PULSE_CHIPS;
 use super::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT};
 use super::lanes::{Complexes, LANES, Reals, load, ramp, splat, store};
-use super::reading::{Burst, bit_lanes};
+use super::reading::bit_lanes;
+use super::soft::span;
 
 /// The response is this many chips long, and starts this many before the pulse.
 const TAPS: usize = 8;
@@ -37,10 +39,7 @@ impl Pulses {
     fn new<S: Simd>(simd: S, word: u128, length: usize) -> Self {
         let mut pulses = [[0.0; ROWS * LANES + 2 * PAD]; 2];
         let data = PAD + LEAD_SLOTS + PREAMBLE_SLOTS;
-        for (pulses, bits) in pulses
-            .iter_mut()
-            .zip([word, word ^ super::soft::span(0, length)])
-        {
+        for (pulses, bits) in pulses.iter_mut().zip([word, word ^ span(0, length)]) {
             for row in 0..length.div_ceil(LANES) {
                 store(bit_lanes(simd, bits, row), pulses, data + row * LANES);
             }
@@ -65,7 +64,8 @@ pub(super) fn cancel<S: Simd>(
     simd: S,
     grid: &mut Grid,
     burst: &Burst,
-    carrier: &Carrier, word: u128,
+    carrier: &Carrier,
+    word: u128,
 ) -> Range<usize> {
     let rows = (LEAD_SLOTS + PREAMBLE_SLOTS + burst.length + TAPS / 2).div_ceil(LANES);
     let pulses = Pulses::new(simd, word, burst.length);
@@ -82,7 +82,8 @@ fn subtract<S: Simd>(
     grid: &mut Grid,
     start: usize,
     rows: usize,
-    length: usize, pulses: &Pulses,
+    length: usize,
+    pulses: &Pulses,
     carrier: &Carrier,
 ) {
     // Point `place` of a slot lies in chip `place / 2`, and has the response of its `place % 2`.
@@ -174,7 +175,10 @@ fn subtract<S: Simd>(
         }
         for place in 0..POINTS_PER_SLOT {
             let rest = flat[row][place] - model[row][place] * gain;
-            grid.set_row(start + row * POINTS_PER_BLOCK + place, rest * undo[row][place].conj());
+            grid.set_row(
+                start + row * POINTS_PER_BLOCK + place,
+                rest * undo[row][place].conj(),
+            );
         }
     }
 }
@@ -184,8 +188,16 @@ const SHAPES: usize = 4;
 /// The ways in which the gain may vary: the preamble apart, and Legendre polynomials over the data.
 #[inline(always)]
 fn shapes<S: Simd>(simd: S, row: usize, length: usize) -> [Reals<S>; SHAPES] {
-    let bit = ramp(simd, (row * LANES) as f32 - (LEAD_SLOTS + PREAMBLE_SLOTS) as f32);
+    let bit = ramp(
+        simd,
+        (row * LANES) as f32 - (LEAD_SLOTS + PREAMBLE_SLOTS) as f32,
+    );
     let data = (bit + 2.0).clamp(0.0, 1.0);
     let line = bit * (2.0 / length as f32) - 1.0;
-    [-data + 1.0, data, data * line, data * line.mul_add(line, -1.0 / 3.0)]
+    [
+        -data + 1.0,
+        data,
+        data * line,
+        data * line.mul_add(line, -1.0 / 3.0),
+    ]
 }

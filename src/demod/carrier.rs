@@ -20,11 +20,11 @@ const CHIPS_PER_US: f32 = 2.0;
 /// Chips with more power than this, over the preamble's pulses, are interference and fade out.
 const LOUDEST_CHIP: f32 = 1.5;
 /// A peak's power over the spectrum's mean. Noise reaches 7, and a clean frame 60.
-const LEAST_PEAK: f32 = 12.0;
+const LEAST_PEAK: f32 = 9.0;
 /// The bins to either side that belong to a peak.
 const PEAK_HALF_WIDTH: usize = 2;
 /// The preamble's pulses stand about 1.6 carriers above its gaps, if the carrier is theirs.
-const LEAST_PREAMBLE_OVER_CARRIER: f32 = 0.7;
+const LEAST_PREAMBLE_OVER_CARRIER: f32 = 0.5;
 
 /// The carrier's phase through a frame, in turns, at `t` microseconds after its first data chip.
 #[derive(Clone, Copy, Debug, Default)]
@@ -181,10 +181,12 @@ pub(super) fn next_peak<S: Simd>(
     };
     let amplitude = highest.sqrt() / CHIPS as f32;
     let preamble = preamble_height(simd, grid, candidate, &carrier);
-    Some(match candidate.headless || preamble > LEAST_PREAMBLE_OVER_CARRIER * amplitude {
-        true => Peak::Own(carrier, amplitude),
-        false => Peak::Foreign,
-    })
+    Some(
+        match candidate.headless || preamble > LEAST_PREAMBLE_OVER_CARRIER * amplitude {
+            true => Peak::Own(carrier, amplitude),
+            false => Peak::Foreign,
+        },
+    )
 }
 
 /// How far the preamble's pulses stand above its gaps at the carrier's frequency.
@@ -207,7 +209,10 @@ fn preamble_height<S: Simd>(simd: S, grid: &Grid, candidate: &Candidate, carrier
     };
     let us = ramp(simd, 0.0) / CHIPS_PER_US - (PREAMBLE_POINTS / POINTS_PER_SLOT) as f32;
     let flat = limited(simd, chips, candidate.level) * carrier.undo(us);
-flat.scaled(Reals::load_array(simd, pattern)).sum().norm_sqr().sqrt()
+    flat.scaled(Reals::load_array(simd, pattern))
+        .sum()
+        .norm_sqr()
+        .sqrt()
 }
 
 /// Where the parabola through three equally spaced heights peaks, within a step of the middle one.

@@ -15,9 +15,9 @@ pub(super) const PULSE_CHIPS: [usize; 4] = [0, 2, 7, 9];
 pub(super) const GAP_CHIPS: [usize; 6] = [4, 5, 11, 12, 13, 14];
 
 /// A frame's body has about half the power of its pulses. This allows for noise and droop.
-const LEAST_BODY_OVER_PULSES: f32 = 0.2;
+const LEAST_BODY_OVER_PULSES: f32 = 0.17;
 /// Noise and interference can all but cancel one pulse.
-const LEAST_WEAKEST_PULSE: f32 = 0.1;
+const LEAST_WEAKEST_PULSE: f32 = 0.06;
 /// A burst with no preamble must show this many bits, none much weaker than the rest.
 const HEADLESS_BITS: usize = 7;
 const LEAST_WEAKEST_BIT: f32 = 0.2;
@@ -37,8 +37,8 @@ pub(super) struct Candidate {
     pub(super) level: f32,
     /// The correlation with the preamble. The highest is tried first.
     pub(super) score: f32,
-/// It has no preamble, only a gap and then bits.
-pub(super) headless: bool,
+    /// It has no preamble, only a gap and then bits.
+    pub(super) headless: bool,
 }
 
 /// Appends the candidates that start in `blocks`.
@@ -110,15 +110,22 @@ fn scan_block<S: Simd>(
             let candidate = Candidate {
                 point: start + slot * POINTS_PER_SLOT + plane,
                 level: levels[plane][slot],
-                score: scores[plane][slot], headless: false,
+                score: scores[plane][slot],
+                headless: false,
             };
             match candidates.last_mut() {
-                Some(last) if !last.headless && last.point.abs_diff(candidate.point) <= SAME_CANDIDATE_POINTS => {
+                Some(last)
+                    if !last.headless
+                        && last.point.abs_diff(candidate.point) <= SAME_CANDIDATE_POINTS =>
+                {
                     if candidate.score > last.score {
                         *last = candidate;
                     }
                 }
-                _ => candidates.push(candidate), } } }
+                _ => candidates.push(candidate),
+            }
+        }
+    }
     let levels = plan.headless_over_noise * grid.noise..body / LEAST_BODY_OVER_PULSES;
     if body > LEAST_BODY_OVER_PULSES * 2.0 * levels.start {
         scan_headless(simd, &power, start, levels, candidates);
@@ -138,7 +145,8 @@ fn scan_headless<S: Simd>(
     for plane in [0, POINTS_PER_CHIP] {
         let (mut level, mut weakest) = (splat(simd, 0.0), splat(simd, f32::MAX));
         for chip in (PREAMBLE_CHIPS..).step_by(2).take(HEADLESS_BITS) {
-            let pulse = chip_power(simd, power, plane, chip).max(chip_power(simd, power, plane, chip + 1));
+            let pulse =
+                chip_power(simd, power, plane, chip).max(chip_power(simd, power, plane, chip + 1));
             (level, weakest) = (level + pulse, weakest.min(pulse));
         }
         level *= 1.0 / HEADLESS_BITS as f32;

@@ -17,13 +17,15 @@ const WHITE_NOISE_SHARE: f32 = 0.05;
 const STOP_MHZ: f64 = 2.1;
 const TAPER_MHZ: f64 = 0.6;
 const CHIP_US: f64 = 0.5;
-/// How far the impulse response reaches to either side.
-pub(super) const REACH_US: f32 = 2.0;
+/// The impulse response reaches to either side by the longer of these.
+const REACH_US: f64 = 2.0;
+const REACH_SAMPLES: f64 = 5.5;
 const TABLE_STEPS_PER_US: f64 = 64.0;
 const FREQUENCY_STEPS: usize = 84;
 
 pub(super) struct ReceiveFilter {
     impulse: Vec<f64>,
+    pub(super) reach_us: f64,
     /// What a lone pulse leaves in the chips one and two places away, as a share of its peak.
     pub(super) spill: [f32; 2],
 }
@@ -52,7 +54,7 @@ impl ReceiveFilter {
         };
         let peak = pulse_at(0.0);
 
-        let reach = f64::from(REACH_US);
+        let reach = REACH_US.max(REACH_SAMPLES / rate_mhz);
         let impulse = (0..=(2.0 * reach * TABLE_STEPS_PER_US) as usize).map(|index| {
             let us = index as f64 / TABLE_STEPS_PER_US - reach;
             let part = |band: &Band| {
@@ -64,13 +66,14 @@ impl ReceiveFilter {
         });
         Self {
             impulse: impulse.collect(),
+            reach_us: reach,
             spill: [1.0, 2.0].map(|chips| (pulse_at(chips * CHIP_US) / peak) as f32),
         }
     }
 
     /// The mean over one chip: the exact match for a pulse that no radio has filtered.
     pub(super) fn rectangular(sample_rate_hz: f64) -> Self {
-        let reach = f64::from(REACH_US);
+        let reach = CHIP_US;
         let impulse = (0..=(2.0 * reach * TABLE_STEPS_PER_US) as usize).map(|index| {
             let steps_inside = (CHIP_US / 2.0 - (index as f64 / TABLE_STEPS_PER_US - reach).abs())
                 * TABLE_STEPS_PER_US;
@@ -78,13 +81,14 @@ impl ReceiveFilter {
         });
         Self {
             impulse: impulse.collect(),
+            reach_us: reach,
             spill: [0.0; 2],
         }
     }
 
     /// The weight of an input sample that lies `us` microseconds before the output's instant.
     pub(super) fn weight(&self, us: f64) -> f32 {
-        let place = (us + f64::from(REACH_US)) * TABLE_STEPS_PER_US;
+        let place = (us + self.reach_us) * TABLE_STEPS_PER_US;
         match self.impulse.get(place as usize..place as usize + 2) {
             Some(&[left, right]) if place >= 0.0 => (left + (right - left) * place.fract()) as f32,
             _ => 0.0,

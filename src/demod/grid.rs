@@ -113,6 +113,12 @@ impl Grid {
         }
     }
 
+    /// A guess at the noise where all of `blocks` may hold signal: 20 dB under the weakest.
+    pub(super) fn noise_beneath(&self, blocks: Range<usize>) -> f32 {
+        let weakest = blocks.map(|block| self.power[block]).reduce(f32::min);
+        0.01 * weakest.unwrap_or(0.0) + LEAST_NOISE
+    }
+
     /// Measures the power of `blocks` again, after a change to their points.
     #[inline(always)]
     pub(super) fn remeasure<S: Simd>(&mut self, simd: S, blocks: Range<usize>) {
@@ -134,7 +140,10 @@ fn mean_power<S: Simd>(rows: [Complexes<S>; POINTS_PER_SLOT]) -> f32 {
 #[simd]
 pub(super) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: &[usize]) {
     let variance = |block: usize| (grid.power[block] - grid.mean[block].norm_sqr()).max(0.0);
-    let mut ranked: Vec<u32> = blocks.iter().map(|&block| variance(block).to_bits()).collect();
+    let mut ranked: Vec<u32> = blocks
+        .iter()
+        .map(|&block| variance(block).to_bits())
+        .collect();
     if ranked.is_empty() {
         grid.noise = LEAST_NOISE;
         return;

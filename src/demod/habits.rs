@@ -239,8 +239,8 @@ fn contradicts(part: &Part, word: u128, last: u128, age_s: f64) -> bool {
         topic::REPLY_ALTITUDE => jumps(1),
         topic::SQUITTER_ALTITUDE => jumps(0),
         topic::SQUAWK => (word ^ last) & span(part.first, 13) != 0,
-// With its last 7 bits unchecked, an all-call reply is few flips from one with another capability.
-topic::CAPABILITY => df(word) == 11 && (word ^ last) & span(part.first, 3) != 0,
+        // With its last 7 bits unchecked, an all-call reply is few flips from one with another capability.
+        topic::CAPABILITY => df(word) == 11 && (word ^ last) & span(part.first, 3) != 0,
         _ => false,
     }
 }

@@ -14,8 +14,10 @@ mod survey;
 
 mod detect;
 
+mod burst;
 mod carrier;
 mod reading;
+mod refine;
 mod soft;
 
 mod format;

@@ -1,20 +1,18 @@
 //! Ordered-statistics decoding: the cheapest flips that give a wanted CRC remainder.
 //!
 //! The 24 least reliable independent bits, the *pivots*, can give any remainder. The search
-//! solves for them, alone and with one or two other bits flipped too.
+//! solves for them, alone and with any one other bit flipped too. A second gains nothing measurable.
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::lanes::{LANES, Words, nearly_equal, set_bits};
-use super::soft::{LONG_BITS, MAX_ROWS, SoftBits};
+use super::lanes::{LANES, Words, load, nearly_equal, set_bits};
+use super::soft::{LONG_BITS, MAX_ROWS, SoftBits, span};
 use crate::modes::crc::GENERATOR;
 
 pub(super) const PARITY_BITS: usize = 24;
 /// A solution that flips more than three of these most reliable pivots is not worth costing.
 const SUREST_PIVOTS: usize = 14;
-/// The first of two further flips costs no more than this.
-const DEAREST_OF_TWO_FLIPS: f32 = 5.0;
 
 /// What each bit of a long frame adds to the remainder. A short frame's are the last 56.
 const REMAINDERS: [u32; LONG_BITS] = {
@@ -28,6 +26,11 @@ const REMAINDERS: [u32; LONG_BITS] = {
     }
     remainders
 };
+
+/// The bit of a long frame whose flip alone changes the remainder by `change`.
+pub(super) fn single_flip(change: u32) -> Option<usize> {
+    REMAINDERS.iter().position(|&remainder| remainder == change)
+}
 
 pub(super) struct Solver {
     length: usize,
@@ -63,7 +66,7 @@ pub(super) fn prepare<S: Simd>(simd: S, soft: &SoftBits, pinned: u128) -> Solver
     let mut keys = [Words::splat(simd, 0); MAX_ROWS];
     for (row, key) in keys.iter_mut().enumerate().take(rows) {
         let numbers = Words::from_fn(simd, |lane| (row * LANES + lane) as u32);
-        *key = super::lanes::load(simd, &soft.sureness, row * LANES).to_bits() & !0x7F | numbers;
+        *key = load(simd, &soft.sureness, row * LANES).to_bits() & !0x7F | numbers;
     }
     let never = Words::splat(simd, u32::MAX);
     let mut open: u32 = (1 << PARITY_BITS) - 1;
@@ -120,52 +123,8 @@ pub(super) fn cheapest<S: Simd>(
     solver: &Solver,
     soft: &SoftBits,
     pivots: u32,
-    order: usize,
     limit: f32,
 ) -> Option<u128> {
-    let mut best = Best {
-        cost: limit,
-        found: None,
-    };
-    best.offer(solver.cost(pivots), pivots, 0);
-    let second_flips = if order < 2 { 0 } else { solver.length };
-    flip_one_more(simd, solver, soft, (0.0, pivots, 0), &mut best);
-    for bit in 0..second_flips {
-        let cost = soft.sureness[bit];
-        // The cheaper of two flips costs less than half of the whole.
-        if solver.others >> bit & 1 == 1 && cost < DEAREST_OF_TWO_FLIPS.min(best.cost / 2.0) {
-            let start = (cost, pivots ^ solver.columns[bit], 1 << (127 - bit));
-            flip_one_more(simd, solver, soft, start, &mut best);
-        }
-    }
-    let (pivots, flips) = best.found?;
-    let pivot_flips = set_bits(pivots.into()).map(|pivot| 1 << (127 - solver.pivot_bits[pivot]));
-    Some(pivot_flips.fold(flips, |flips, flip: u128| flips | flip))
-}
-
-struct Best {
-    cost: f32,
-    /// The pivots to flip, and the other flips as a word.
-    found: Option<(u32, u128)>,
-}
-
-impl Best {
-    #[inline(always)]
-    fn offer(&mut self, cost: f32, pivots: u32, flips: u128) {
-        if cost < self.cost {
-            (self.cost, self.found) = (cost, Some((pivots, flips)));
-        }
-    }
-}
-
-#[inline(always)]
-fn flip_one_more<S: Simd>(
-    simd: S,
-    solver: &Solver,
-    soft: &SoftBits,
-    (cost, pivots, flips): (f32, u32, u128),
-    best: &mut Best,
-) {
     let mut hopeful = 0;
     for (row, columns) in solver
         .columns
@@ -177,13 +136,19 @@ fn flip_one_more<S: Simd>(
         hopeful |= u128::from(near) << (row * LANES);
     }
     hopeful &= solver.others;
+    let mut best = (solver.cost(pivots), pivots, 0);
     while hopeful != 0 {
         let bit = hopeful.trailing_zeros() as usize;
         hopeful &= hopeful - 1;
-        let cost = cost + soft.sureness[bit];
-        if cost < best.cost {
+        if soft.sureness[bit] < best.0.min(limit) {
             let pivots = pivots ^ solver.columns[bit];
-            best.offer(cost + solver.cost(pivots), pivots, flips ^ 1 << (127 - bit));
+            let cost = soft.sureness[bit] + solver.cost(pivots);
+            if cost < best.0 {
+                best = (cost, pivots, span(bit, 1));
+            }
         }
     }
+    let (cost, pivots, other_flip) = best;
+    let flips = set_bits(pivots.into()).map(|pivot| span(solver.pivot_bits[pivot].into(), 1));
+    (cost < limit).then(|| flips.fold(other_flip, |flips, flip| flips | flip))
 }

@@ -20,12 +20,12 @@ pub(super) struct Plan {
     pub(super) carriers: usize,
     /// How often to refine timing, carrier and levels before giving up on a reading.
     pub(super) refinements: usize,
-    /// How many reliable bits the search may flip, beside the 24 least reliable.
-    pub(super) search_order: usize,
     /// Whether to subtract decoded frames and look beneath them.
     pub(super) cancels: bool,
     /// Whether to look again at all that followed a new aircraft's first frame in its batch.
     pub(super) revisits_all: bool,
+    /// Whether to report a squitter with one bit corrected from an address that is not known.
+    pub(super) reports_strangers: bool,
     /// Candidates to try in a segment. It bounds the time that any input can take.
     pub(super) attempts: usize,
 }
@@ -37,7 +37,7 @@ impl Plan {
             body_over_noise: 0.0,
             pulses_over_noise: 0.0,
             gaps_over_pulses: 1.0,
-headless_over_noise: f32::INFINITY,
+            headless_over_noise: f32::INFINITY,
             ..Self::new(Effort::Max)
         }
     }
@@ -46,16 +46,16 @@ headless_over_noise: f32::INFINITY,
         match effort {
             Effort::Fast => Self {
                 body_over_noise: 5.0,
-pulses_over_noise: 9.0,
-                gaps_over_pulses: 0.3,
+                pulses_over_noise: 9.0,
+                gaps_over_pulses: 0.22,
                 skips_quiet: true,
-headless_over_noise: f32::INFINITY,
-search_doubt: 3.0,
-carriers: 1,
+                headless_over_noise: f32::INFINITY,
+                search_doubt: 3.0,
+                carriers: 1,
                 refinements: 1,
-                search_order: 1,
                 cancels: false,
                 revisits_all: false,
+                reports_strangers: false,
                 attempts: 200,
             },
             Effort::Normal => Self {
@@ -63,13 +63,13 @@ carriers: 1,
                 pulses_over_noise: 2.2,
                 gaps_over_pulses: 0.5,
                 skips_quiet: false,
-headless_over_noise: 12.0,
-search_doubt: 12.0,
-carriers: 2,
+                headless_over_noise: 12.0,
+                search_doubt: 9.0,
+                carriers: 2,
                 refinements: 2,
-                search_order: 1,
                 cancels: true,
                 revisits_all: false,
+                reports_strangers: false,
                 attempts: 400,
             },
             Effort::Max => Self {
@@ -77,13 +77,13 @@ carriers: 2,
                 pulses_over_noise: 1.6,
                 gaps_over_pulses: 0.65,
                 skips_quiet: false,
-headless_over_noise: 5.0,
-search_doubt: 16.0,
-carriers: 3,
+                headless_over_noise: 5.0,
+                search_doubt: 12.0,
+                carriers: 2,
                 refinements: 3,
-                search_order: 2,
                 cancels: true,
                 revisits_all: true,
+                reports_strangers: true,
                 attempts: 1200,
             },
         }

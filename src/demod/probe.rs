@@ -4,13 +4,15 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
+use super::burst::Burst;
 use super::carrier::{self, Carrier, CarrierFinder, Peak};
 use super::detect::{self, Candidate};
 use super::front_end::ReceiveFilter;
 use super::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_SLOT};
 use super::lanes::LANES;
 use super::plan::Plan;
-use super::reading::{self, Burst, Reading};
+use super::reading::{self, Reading};
+use super::refine::refine;
 use super::resample::{Resampler, resample};
 use super::soft::{LONG_BITS, SoftBits};
 
@@ -106,7 +108,8 @@ fn bits<S: Simd>(
         let candidate = Candidate {
             point: EARLIEST_POINT,
             level: grid.power[2],
-            score: 0.0, headless: false,
+            score: 0.0,
+            headless: false,
         };
         let mut burst = Burst::new(&candidate, Some((Carrier::default(), 0.5)), resampler.spill);
         burst.length = LONG_BITS;
@@ -135,7 +138,7 @@ fn bits<S: Simd>(
         let mut burst = Burst::new(candidate, carrier, resampler.spill);
         reading::read(simd, &mut reading, grid, &burst);
         for _ in 0..REFINEMENTS {
-            reading::refine(simd, &reading, grid, &mut burst);
+            refine(simd, &reading, grid, &mut burst);
             burst.length = LONG_BITS;
             reading::read(simd, &mut reading, grid, &burst);
         }

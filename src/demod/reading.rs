@@ -1,137 +1,53 @@
-//! Reads a candidate's bits, and refines its timing, carrier and levels from what it read.
-//!
-//! A bit has two chips. With `m` = +1 for a 1 and -1 for a 0, their heights are modelled as
-//!
-//! ```text
-//! first  = mean + swing * m / 2 - spill * m_before
-//! second = mean - swing * m / 2 + spill * m_after
-//! ```
-//!
-//! A height is the part of the chip along the carrier or, with no carrier, its magnitude.
+//! Reads a burst's chips into the odds of its bits.
 
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::PI;
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use nalgebra::{Matrix3, Vector3};
 use num_complex::Complex32;
 
-use super::carrier::{Carrier, vertex};
-use super::detect::Candidate;
+use super::burst::Burst;
 use super::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT, PREAMBLE_POINTS};
 use super::lanes::{Complexes, LANES, Reals, after, before, ramp, splat};
-use super::soft::{self, MAX_ROWS, SHORT_BITS, SoftBits};
+use super::soft::{self, MAX_ROWS, SoftBits};
 
 /// What the model leaves unexplained of even a clean pulse, as a share of its power.
 const MODEL_ERROR: f32 = 0.01;
 /// How much a chip's own residual, its neighbours' and the wider surroundings' say of its noise.
-const OWN_RESIDUAL: f32 = 0.3;
-const ADJACENT_RESIDUAL: f32 = 0.15;
-const NEARBY_RESIDUAL: f32 = 0.4;
+const OWN_RESIDUAL: f32 = 0.22;
+const ADJACENT_RESIDUAL: f32 = 0.11;
+const NEARBY_RESIDUAL: f32 = 0.55;
 /// Noise alone often leaves a residual this far over the floor, so only the rest counts.
-const RESIDUAL_ALLOWANCE: f32 = 1.3;
+const RESIDUAL_ALLOWANCE: f32 = 1.35;
+/// The most residual, in pulses, that one bit passes on to the wider surroundings.
+const NEARBY_CAP: f32 = 1.35;
 /// A magnitude holds only part of the noise's power.
-const MAGNITUDE_RESIDUAL_GAIN: f32 = 2.5;
+const MAGNITUDE_RESIDUAL_GAIN: f32 = 3.3;
 /// What the odds from magnitudes are worth, beside those along a carrier.
-const MAGNITUDE_ODDS: f32 = 1.0;
-const CARRIER_ODDS: f32 = 1.0;
-/// Magnitudes hide part of a neighbour's spill.
-const MAGNITUDE_SPILL: f32 = 0.6;
-/// How far a frame's spill, as a share of its swing, strays from the filter's.
-const SPILL_SPREAD: f32 = 0.03;
-/// How far the phase bends in 56 us, in radians.
-const CHIRP_SPREAD: f32 = 0.2;
-/// The timing stays this close to where the preamble was found.
-const MAX_TIMING_SHIFT_POINTS: f32 = 2.0;
+const MAGNITUDE_ODDS: f32 = 1.3;
+
 /// Passes of belief propagation along the bits.
 const EQUALISER_PASSES: usize = 2;
 /// With this much spill over swing, a run of equal bits is flat and is read from its ends.
 const HEAVY_SPILL: f32 = 0.3;
 const HEAVY_EQUALISER_PASSES: usize = 20;
-/// The spill over swing when 2 MS/s samples fall between the chips.
-const STRADDLING_SPILL: f32 = 0.45;
 const INTERPOLATION_TAPS: usize = 6;
 
 type Rows<S> = [Reals<S>; MAX_ROWS];
-
-/// What is believed of a transmission, apart from its bits.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Burst {
-    /// The point where the preamble was found.
-    pub(super) point: usize,
-    /// From there to the middle of the first pulse.
-    pub(super) shift: f32,
-    /// `None` reads magnitudes.
-    pub(super) carrier: Option<Carrier>,
-    pub(super) length: usize,
-    /// The height that counts as 1 in the levels.
-    unit: f32,
-    mean: f32,
-    swing: f32,
-    spill: f32,
-    /// The filter's spill over its swing, and its swing over its peak.
-    usual_spill: f32,
-    usual_swing: f32,
-}
-
-impl Burst {
-    /// `carrier` comes with its amplitude. `filter_spill` is the receive filter's.
-    pub(super) fn new(
-        candidate: &Candidate,
-        carrier: Option<(Carrier, f32)>,
-        filter_spill: [f32; 2],
-    ) -> Self {
-        let [near, far] = filter_spill;
-        let usual_swing = 1.0 - near;
-        let mut usual_spill = (near / 2.0 - far) / usual_swing;
-        let (mean, swing) = match carrier {
-            Some((_, amplitude)) => (amplitude, amplitude * usual_swing / (0.5 + near + far)),
-            None => {
-                usual_spill *= MAGNITUDE_SPILL;
-                (0.7, 0.6)
-            }
-        };
-        Self {
-            point: candidate.point,
-            shift: 0.0,
-            carrier: carrier.map(|(carrier, _)| carrier),
-            length: SHORT_BITS,
-            unit: candidate.level.sqrt(),
-            mean,
-            swing,
-            spill: usual_spill * swing,
-            usual_spill,
-            usual_swing,
-        }
-    }
-
-    /// The same burst, taken to be sampled between its chips.
-    pub(super) fn straddling(self) -> Self {
-        Self { spill: STRADDLING_SPILL * self.swing, usual_spill: STRADDLING_SPILL, ..self }
-    }
-
-    /// The power of a pulse.
-    pub(super) fn power(&self) -> f32 {
-        ((self.mean + self.swing / 2.0) * self.unit).powi(2)
-    }
-
-    fn rows(&self) -> usize {
-        self.length.div_ceil(LANES)
-    }
-}
 
 /// One pass over a burst's chips.
 #[derive(Clone)]
 pub(super) struct Reading<S: Simd> {
     /// First and second chips: the height, and across the carrier what can only be noise.
-    chips: [[Complexes<S>; MAX_ROWS]; 2],
+    pub(super) chips: [[Complexes<S>; MAX_ROWS]; 2],
     /// One over each chip's noise power; zero past the frame's end.
-    weights: [Rows<S>; 2],
+    pub(super) weights: [Rows<S>; 2],
     odds: Rows<S>,
     /// The expected `m` of each bit.
-    signs: Rows<S>,
-/// How many bits were read.
-length: usize, }
+    pub(super) signs: Rows<S>,
+    /// How many bits were read.
+    length: usize,
+}
 
 impl<S: Simd> Reading<S> {
     #[inline(always)]
@@ -141,7 +57,8 @@ impl<S: Simd> Reading<S> {
             chips: [[Complexes::zero(simd); MAX_ROWS]; 2],
             weights: [zeros; 2],
             odds: zeros,
-            signs: zeros, length: 0,
+            signs: zeros,
+            length: 0,
         }
     }
 
@@ -168,7 +85,7 @@ pub(super) fn bit_lanes<S: Simd>(simd: S, word: u128, row: usize) -> Reals<S> {
 }
 
 #[inline(always)]
-fn bit_times<S: Simd>(simd: S, row: usize) -> Reals<S> {
+pub(super) fn bit_times<S: Simd>(simd: S, row: usize) -> Reals<S> {
     ramp(simd, (row * LANES) as f32)
 }
 
@@ -177,9 +94,14 @@ fn bit_times<S: Simd>(simd: S, row: usize) -> Reals<S> {
 pub(super) fn read<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: &Burst) {
     sample_chips(simd, reading, grid, burst);
     if reading.length < burst.length && burst.spill > HEAVY_SPILL * burst.swing {
- // The chips alone give no fair first guess at the bits.
- weigh_chips(simd, reading, grid, burst); equalise(simd, reading, burst); reading.length = burst.length; }
- weigh_chips(simd, reading, grid, burst); equalise(simd, reading, burst); reading.length = burst.length;
+        // The chips alone give no fair first guess at the bits.
+        weigh_chips(simd, reading, grid, burst);
+        equalise(simd, reading, burst);
+        reading.length = burst.length;
+    }
+    weigh_chips(simd, reading, grid, burst);
+    equalise(simd, reading, burst);
+    reading.length = burst.length;
 }
 
 /// Lanczos weights for the six points around a place `fraction` past the third.
@@ -237,8 +159,9 @@ fn weigh_chips<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: &
         let difference = reading.chips[0][row].re - reading.chips[1][row].re;
         inside[row] = (splat(simd, burst.length as f32) - bit_times(simd, row)).clamp(0.0, 1.0);
         signs[row] = match (row + 1) * LANES <= reading.length || reading.length == burst.length {
- true => reading.signs[row],
- false => (difference * (2.0 / burst.swing)).clamp(-1.0, 1.0), };
+            true => reading.signs[row],
+            false => (difference * (2.0 / burst.swing)).clamp(-1.0, 1.0),
+        };
     }
     let gain = if burst.carrier.is_some() {
         1.0
@@ -258,7 +181,7 @@ fn weigh_chips<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: &
     }
     let pulse = burst.mean + burst.swing / 2.0;
     let floor = grid.noise / (burst.unit * burst.unit) + MODEL_ERROR * pulse * pulse;
-    // One loud pulse must not count against a whole neighbourhood.
+
     for sum in &mut sums[..rows] {
         *sum = sum.min(NEARBY_CAP * (floor + pulse * pulse));
     }
@@ -276,19 +199,17 @@ fn weigh_chips<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: &
         for half in 0..2 {
             let excess = adjacent[half].mul_add(ADJACENT_RESIDUAL, excess);
             let excess = residuals[half][row].mul_add(OWN_RESIDUAL, excess).max(0.0);
-            reading.weights[half][row] = inside[row] / excess.mul_add(EXCESS_GAIN, floor);
+            reading.weights[half][row] = inside[row] / (excess + floor);
         }
     }
 }
-const NEARBY_CAP: f32 = 1.0;
-const EXCESS_GAIN: f32 = 1.5;
 
 /// The odds of each bit, given that its neighbours spill into it: max-log belief propagation.
 #[inline(always)]
 fn equalise<S: Simd>(simd: S, reading: &mut Reading<S>, burst: &Burst) {
     let rows = burst.rows();
     let worth = if burst.carrier.is_some() {
-        CARRIER_ODDS
+        1.0
     } else {
         MAGNITUDE_ODDS
     };
@@ -310,7 +231,11 @@ fn equalise<S: Simd>(simd: S, reading: &mut Reading<S>, burst: &Burst) {
     }
     let (mut forwards, mut backwards) = (own, own);
     let heavy = burst.spill > HEAVY_SPILL * burst.swing;
-for _ in 0..if heavy { HEAVY_EQUALISER_PASSES } else { EQUALISER_PASSES } {
+    for _ in 0..if heavy {
+        HEAVY_EQUALISER_PASSES
+    } else {
+        EQUALISER_PASSES
+    } {
         for row in 0..rows {
             let bond = bonds[row];
             forwards[row] = own[row] + before(&forwards[..rows], row).min(bond).max(-bond);
@@ -325,147 +250,4 @@ for _ in 0..if heavy { HEAVY_EQUALISER_PASSES } else { EQUALISER_PASSES } {
         let x = (reading.odds[row] * (1.0 / 4.4)).clamp(-1.0, 1.0);
         reading.signs[row] = x * (splat(simd, 2.0) - x.abs());
     }
-}
-
-/// Moves `burst` towards what fits the reading best.
-#[simd]
-pub(super) fn refine<S: Simd>(simd: S, reading: &Reading<S>, grid: &Grid, burst: &mut Burst) {
-    refine_timing(simd, reading, grid, burst);
-    refine_levels(simd, reading, burst);
-    refine_carrier(simd, reading, burst);
-}
-
-#[inline(always)]
-fn refine_timing<S: Simd>(simd: S, reading: &Reading<S>, grid: &Grid, burst: &mut Burst) {
-    const PLACES: usize = 3 + POINTS_PER_CHIP;
-    let earliest = burst.shift.round() - 1.0;
-    let start = (burst.point + PREAMBLE_POINTS).wrapping_add_signed(earliest as isize);
-    let mut sums = [Complexes::zero(simd); PLACES];
-    for row in 0..burst.rows() {
-        let weight = reading.weights[0][row].min(reading.weights[1][row]) * reading.signs[row];
-        let start = start + row * POINTS_PER_BLOCK;
-        if let Some(carrier) = burst.carrier {
-            let times = bit_times(simd, row) + earliest / POINTS_PER_SLOT as f32;
-            let reference = carrier.undo(times).scaled(weight);
-            for (place, sum) in sums.iter_mut().enumerate() {
-                *sum = *sum + grid.row(simd, start + place) * reference;
-            }
-        } else {
-            for (place, sum) in sums.iter_mut().enumerate() {
-                sum.re += grid.row(simd, start + place).power().sqrt() * weight;
-            }
-        }
-    }
-    let mhz = burst.carrier.map_or(0.0, |carrier| carrier.mhz);
-    let undo = Complexes::from_turns(ramp(simd, 0.0) * (-mhz / POINTS_PER_SLOT as f32));
-    let mut heights = [0.0; PLACES];
-    for (place, sum) in sums.iter().enumerate() {
-        heights[place] = (sum.re * undo.re[place] - sum.im * undo.im[place]).reduce_sum();
-    }
-    let fits = [0, 1, 2].map(|place| heights[place] - heights[place + POINTS_PER_CHIP]);
-    let shift = earliest + 1.0 + vertex(fits);
-    burst.shift = shift.clamp(-MAX_TIMING_SHIFT_POINTS, MAX_TIMING_SHIFT_POINTS);
-}
-
-#[inline(always)]
-fn refine_levels<S: Simd>(simd: S, reading: &Reading<S>, burst: &mut Burst) {
-    let rows = burst.rows();
-    let [
-        mut total,
-        mut sum,
-        mut own,
-        mut beside,
-        mut alike,
-        mut spread,
-    ] = [splat(simd, 0.0); 6];
-    for row in 0..rows {
-        let weight = reading.weights[0][row].min(reading.weights[1][row]);
-        let (first, second) = (reading.chips[0][row].re, reading.chips[1][row].re);
-        let (sign, difference) = (reading.signs[row], first - second);
-        let neighbours = before(&reading.signs[..rows], row) + after(&reading.signs[..rows], row);
-        total += weight;
-        sum += weight * (first + second);
-        own += weight * sign * difference;
-        beside += weight * neighbours * difference;
-        alike += weight * neighbours * sign;
-        spread += weight * neighbours * neighbours;
-    }
-    let [total, sum, own] = [total.reduce_sum(), sum.reduce_sum(), own.reduce_sum()];
-    let [beside, alike, spread] = [beside.reduce_sum(), alike.reduce_sum(), spread.reduce_sum()];
-    // Least squares for `difference = swing * sign - spill * neighbours`, with a prior on the spill.
-    let prior = (SPILL_SPREAD * burst.swing).powi(-2);
-    let (spread, pull) = (
-        spread + prior,
-        prior * burst.usual_spill * burst.swing - beside,
-    );
-    let swing = (own * spread + alike * pull) / (total * spread - alike * alike);
-    if swing > 0.01 && swing.is_finite() {
-        burst.mean = sum / (2.0 * total);
-        burst.swing = swing;
-        burst.spill = ((pull + alike * swing) / spread).clamp(0.0, swing / 2.0);
-    }
-}
-
-/// One Gauss-Newton step for the phase as a parabola in time.
-#[inline(always)]
-fn refine_carrier<S: Simd>(simd: S, reading: &Reading<S>, burst: &mut Burst) {
-    let Some(carrier) = &mut burst.carrier else {
-        return;
-    };
-    let time_unit = SHORT_BITS as f32;
-    let mut moments = [splat(simd, 0.0); 5];
-    let mut errors = [splat(simd, 0.0); 3];
-    for row in 0..burst.length.div_ceil(LANES) {
-        let swing = reading.signs[row] * (burst.swing / 2.0);
-        let (first, second) = (swing + burst.mean, -swing + burst.mean);
-        let (first_weight, second_weight) = (reading.weights[0][row], reading.weights[1][row]);
-        let mut moment = first * first * first_weight + second * second * second_weight;
-        let mut error = first * first_weight * reading.chips[0][row].im
-            + second * second_weight * reading.chips[1][row].im;
-        let time = bit_times(simd, row) * (1.0 / time_unit);
-        for sum in &mut moments {
-            *sum += moment;
-            moment *= time;
-        }
-        for sum in &mut errors {
-            *sum += error;
-            error *= time;
-        }
-    }
-    let mut sums = [0.0; 5];
-    for (sum, moment) in sums.iter_mut().zip(moments) {
-        *sum = moment.reduce_sum();
-    }
-    let mut normal = Matrix3::from_fn(|row, column| f64::from(sums[row + column]));
-    let prior = 0.5 / (CHIRP_SPREAD * CHIRP_SPREAD);
-    normal[(2, 2)] += f64::from(prior);
-    let bend = carrier.chirp * TAU * time_unit * time_unit;
-    let errors = Vector3::new(
-        errors[0].reduce_sum(),
-        errors[1].reduce_sum(),
-        errors[2].reduce_sum() - prior * bend,
-    );
-    if let Some(inverse) = normal.try_inverse() {
-        let step =
-            (inverse * errors.cast::<f64>()).map(|radians| radians.clamp(-3.0, 3.0) as f32 / TAU);
-        if step.iter().all(|turns| turns.is_finite()) {
-            carrier.phase += step[0];
-            carrier.mhz += step[1] / time_unit;
-            carrier.chirp += step[2] / (time_unit * time_unit);
-        }
-    }
-}
-
-/// How much more a bit spills into the next one than into the last, as a share of its swing.
-#[simd]
-pub(super) fn skew<S: Simd>(simd: S, reading: &Reading<S>, burst: &Burst) -> f32 {
-    let signs = &reading.signs[..burst.rows()];
-    let (mut skew, mut total) = (splat(simd, 0.0), splat(simd, 0.0));
-    for row in 0..signs.len() {
-        let weight = reading.weights[0][row].min(reading.weights[1][row]);
-        let difference = reading.chips[0][row].re - reading.chips[1][row].re;
-        skew += weight * difference * (before(signs, row) - after(signs, row));
-        total += weight;
-    }
-    (skew.reduce_sum() / (total.reduce_sum() * burst.swing + f32::MIN_POSITIVE)).clamp(-0.5, 0.5)
 }

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
-use super::front_end::{REACH_US, ReceiveFilter};
+use super::front_end::ReceiveFilter;
 use super::grid::{Grid, POINTS_PER_SLOT};
 use super::lanes::{Complexes, LANES, Reals};
 
@@ -38,7 +38,7 @@ impl Resampler {
     pub(super) fn new(sample_rate_hz: f64, filter: &ReceiveFilter) -> Self {
         let samples_per_us = sample_rate_hz / 1e6;
         let phases = (PHASE_RATE_HZ / sample_rate_hz).ceil() as usize;
-        let reach_us = f64::from(REACH_US);
+        let reach_us = filter.reach_us;
         let lead = (reach_us * samples_per_us - 0.5) as usize;
         let span = lead + ((GROUP_US - POINT_US + reach_us) * samples_per_us).round() as usize + 1;
         let weights = (0..phases * span).map(|index| {

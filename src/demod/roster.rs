@@ -13,8 +13,7 @@ const MAX_AIRCRAFT: usize = 4096;
 /// An address is forgotten after this silence.
 const SILENCE_S: f64 = 60.0;
 const MAX_RUMOURS: usize = 256;
-/// Two all-call replies confirm each other within this time, which spans a radar's turn.
-const RUMOUR_S: f64 = 20.0;
+
 /// Sightings closer than a short frame's length are of one transmission.
 const SAME_TRANSMISSION_S: f64 = 60e-6;
 
@@ -102,7 +101,7 @@ pub(super) struct Roster {
     voices: Vec<Voice>,
     addresses: Vec<u32>,
     places: FxHashMap<u32, usize>,
-    /// Addresses from one all-call reply each, whose parity proves little, and when.
+    /// Unknown addresses from frames that prove little, and when they were seen.
     rumours: VecDeque<(u32, f64)>,
 }
 
@@ -152,13 +151,13 @@ impl Roster {
         self.places.insert(address, place);
     }
 
-    /// Notes an all-call reply from an unknown address, and tells whether an earlier one agrees.
-    pub(super) fn confirms(&mut self, address: u32, seconds: f64) -> bool {
+    /// Notes a doubtful sighting of an unknown address, and tells whether there was an earlier one.
+    pub(super) fn rumoured(&mut self, address: u32, seconds: f64) -> bool {
         let ages = || {
             let same = self.rumours.iter().filter(|rumour| rumour.0 == address);
             same.map(|rumour| seconds - rumour.1)
         };
-        let confirmed = ages().any(|age| (SAME_TRANSMISSION_S..RUMOUR_S).contains(&age));
+        let confirmed = ages().any(|age| (SAME_TRANSMISSION_S..SILENCE_S).contains(&age));
         if !ages().any(|age| age.abs() < SAME_TRANSMISSION_S) {
             if self.rumours.len() == MAX_RUMOURS {
                 self.rumours.pop_front();

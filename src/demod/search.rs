@@ -17,17 +17,19 @@ use super::soft::{SoftBits, field, span, with_field};
 use crate::modes::Frame;
 
 /// Formats that cost more than this to read into the first five bits are not tried.
-const DEAREST_FORMAT: f32 = 6.0;
-/// Nor are addresses that cost more than this, over the cost of the cheapest.
-const DEAREST_ADDRESS: f32 = 18.0;
+const DEAREST_FORMAT: f32 = 5.0;
+/// Nor are addresses with more surprisal than this.
+const DEAREST_ADDRESS: f32 = 14.0;
 /// Address bits at least this sure must nearly all agree with a known address.
 const SURE_ADDRESS_BIT: f32 = 2.0;
 /// No testimony can save a codeword whose surprisal is this far over what the parity is worth.
-const MOST_SURPRISAL_OVER_PARITY: f32 = 4.0;
+const MOST_SURPRISAL_OVER_PARITY: f32 = 2.0;
 /// Hard decisions that pass with these odds have no rival worth looking for.
 const UNRIVALLED_ODDS: f32 = 15.0;
 /// With so few aircraft, a reply is tried on all, whatever its carrier.
 const FEW_AIRCRAFT: usize = 12;
+/// An address this few bits from a known one is more likely that one, misread.
+const NEARLY_KNOWN_BITS: u32 = 3;
 const ADDRESS_END: usize = ADDRESS_FIRST + ADDRESS_BITS;
 const FORMAT_MASK: u128 = span(0, FORMAT_BITS);
 const ADDRESS_MASK: u128 = span(ADDRESS_FIRST, ADDRESS_BITS);
@@ -70,6 +72,25 @@ pub(super) fn as_read(soft: &SoftBits) -> Option<Guess> {
     })
 }
 
+/// The squitter one flip from the hard decisions, unless its address is nearly a known one.
+fn stranger(evidence: &Evidence<'_>) -> Option<Guess> {
+    let word = evidence.soft.word;
+    let format = *FORMATS
+        .iter()
+        .find(|format| format.df == df(word) && format.length == evidence.soft.length)?;
+    let bit = osd::single_flip(remainder(word))
+        .filter(|&bit| bit >= FORMAT_BITS && format.addressing == Addressing::Squitter)?;
+    let word = word ^ span(bit, 1);
+    let address = field(word, ADDRESS_FIRST, ADDRESS_BITS);
+    let mut known = evidence.roster.aircraft().iter();
+    let alone = known.all(|aircraft| (aircraft.address ^ address).count_ones() > NEARLY_KNOWN_BITS);
+    alone.then_some(Guess {
+        word,
+        format,
+        address,
+    })
+}
+
 /// The best of the guesses that passed, and how the others fared.
 struct Contest<'a> {
     evidence: &'a Evidence<'a>,
@@ -96,12 +117,14 @@ impl Contest<'_> {
     }
 }
 
-/// The frame that the soft bits hold, flipping at most `order` reliable bits.
+/// The frame that the soft bits hold.
+///
+/// With `strangers`, a squitter from an unknown address may have one bit corrected.
 #[simd]
 pub(super) fn decode<S: Simd>(
     simd: S,
     evidence: &Evidence<'_>,
-    order: usize,
+    strangers: bool,
 ) -> Result<Guess, Reject> {
     let soft = evidence.soft;
     let mut contest = Contest {
@@ -126,7 +149,6 @@ pub(super) fn decode<S: Simd>(
             let limit = PARITY_BITS as f32 * LN_2 + MOST_SURPRISAL_OVER_PARITY - cost;
             let search = Search {
                 format: *format,
-                order,
                 limit,
             };
             match format.addressing {
@@ -134,6 +156,12 @@ pub(super) fn decode<S: Simd>(
                 _ => search.addressed(simd, &mut solver, &mut contest),
             }
         }
+    }
+    if strangers
+        && contest.best.is_none()
+        && let Some(guess) = stranger(evidence)
+    {
+        contest.enter(guess);
     }
     match contest.best {
         Some((guess, odds)) if odds - contest.rival_odds > LEAD_OVER_RIVAL => Ok(guess),
@@ -145,7 +173,6 @@ pub(super) fn decode<S: Simd>(
 /// The search for one format.
 struct Search {
     format: Format,
-    order: usize,
     /// The most surprisal that a codeword may have.
     limit: f32,
 }
@@ -171,13 +198,14 @@ impl Search {
         let sure = sure_bits.fold(0, |mask, &sureness| {
             mask << 1 | u32::from(sureness > SURE_ADDRESS_BIT)
         });
+        let dearest = DEAREST_ADDRESS - soft.surprisal(soft.word, ADDRESS_FIRST, ADDRESS_BITS);
         for (row, addresses) in roster.padded_addresses().chunks_exact(LANES).enumerate() {
             for lane in set_bits(nearly_equal::<S, 3>(simd, addresses, read, sure)) {
                 let address = addresses[lane];
                 let word = with_field(soft.word, 0, FORMAT_BITS, self.format.df);
                 let word = with_field(word, ADDRESS_FIRST, ADDRESS_BITS, address);
                 if row * LANES + lane >= roster.aircraft().len()
-                    || soft.surprisal(word, ADDRESS_FIRST, ADDRESS_BITS) > DEAREST_ADDRESS
+                    || soft.cost(word, ADDRESS_MASK) > dearest
                 {
                     continue;
                 }
@@ -211,7 +239,7 @@ impl Search {
     ) -> Option<u128> {
         let doubt = soft.surprisal(soft.word, ADDRESS_END, soft.length - ADDRESS_END);
         let pivots = solver.pivots_for(remainder(word));
-        Some(word ^ osd::cheapest(simd, solver, soft, pivots, self.order, self.limit - doubt)?)
+        Some(word ^ osd::cheapest(simd, solver, soft, pivots, self.limit - doubt)?)
     }
 
     /// Tries the addresses of the aircraft whose carriers fit.
@@ -230,7 +258,7 @@ impl Search {
             if limit > 0.0 && (few || voice.resembles(offset_hz)) {
                 let solver = solver_from(simd, solver, soft, FORMAT_MASK);
                 let pivots = solver.pivots_for(implied ^ address);
-                if let Some(flips) = osd::cheapest(simd, solver, soft, pivots, self.order, limit) {
+                if let Some(flips) = osd::cheapest(simd, solver, soft, pivots, limit) {
                     contest.enter(Guess {
                         word: word ^ flips,
                         format: self.format,
@@ -245,9 +273,14 @@ impl Search {
 /// With its address given, an all-call reply has only a capability and an interrogator's code to choose.
 fn nearest_all_call(soft: &SoftBits, word: u128) -> u128 {
     let mut best = (f32::MAX, word);
-    for capability in 0..8 {
-        let word = with_field(word, FORMAT_BITS, 3, capability);
-        let read_code = remainder(word);
+    let read_remainder = remainder(word);
+    for flips in 0..8 {
+        let flips = with_field(0, FORMAT_BITS, 3, flips);
+        let (word, read_code) = (word ^ flips, read_remainder ^ remainder(flips));
+        if soft.cost(word, span(FORMAT_BITS, 3)) > best.0 {
+            continue;
+        }
+
         // Codes from 64 on have the next two bits clear.
         for code in [read_code & 0x3F, read_code & 0x0F | 0x40] {
             let word = word ^ with_field(0, ADDRESS_END, PARITY_BITS, read_code ^ code);

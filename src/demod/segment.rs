@@ -13,13 +13,15 @@ use super::attempt::{Decoded, attempt};
 use super::cancel::cancel;
 use super::carrier::CarrierFinder;
 use super::detect::{self, Candidate};
-use super::survey::resample_loud;
-use super::grid::{self, FRAME_BLOCKS, Grid, MAX_BLOCKS, POINTS_PER_BLOCK, POINTS_PER_SLOT, PREAMBLE_POINTS};
+use super::grid::{
+    self, FRAME_BLOCKS, Grid, MAX_BLOCKS, POINTS_PER_BLOCK, POINTS_PER_SLOT, PREAMBLE_POINTS,
+};
 use super::lanes::LANES;
 use super::plan::Plan;
 use super::resample::{Resampler, resample};
 use super::roster::Roster;
 use super::soft::LONG_BITS;
+use super::survey::resample_loud;
 use crate::modes::Signal;
 
 const OWN_BLOCKS: usize = 256;
@@ -35,6 +37,8 @@ pub(super) const LEAD_US: u64 = (LEAD_BLOCKS * LANES) as u64;
 pub(super) const TAIL_US: u64 = ((MARGIN_BLOCKS + FRAME_BLOCKS) * LANES) as u64;
 /// Two segments may time a frame a little differently, so both report one this near their edge.
 pub(super) const EDGE_S: f64 = 2e-6;
+/// A capture shorter than this may be all frame, with no quiet stretch to measure.
+const SHORTEST_WITH_QUIET_S: f64 = 200e-6;
 /// Candidates this close to a decoded frame's start are that frame.
 const SAME_FRAME_POINTS: usize = 2;
 
@@ -66,6 +70,10 @@ pub(super) struct Heard {
 }
 
 impl Heard {
+    pub(super) fn corrected(&self) -> bool {
+        self.signal.corrected_bits != Some(0)
+    }
+
     /// An aircraft sends one frame at a time, so a second one during the first is false.
     pub(super) fn clashes_with(&self, other: &Heard) -> bool {
         let (first, second) = if self.seconds < other.seconds {
@@ -141,12 +149,33 @@ pub(super) fn decode<S: Simd>(
     let signal = segment.with_signal(blocks.clone());
     let filled = if plan.skips_quiet {
         let input = (context.resampler, context.samples, origin);
-        resample_loud(simd, input, grid, (blocks, signal.clone()), plan.body_over_noise)
+        resample_loud(
+            simd,
+            input,
+            grid,
+            (blocks, signal.clone()),
+            plan.body_over_noise,
+        )
     } else {
-        resample(simd, context.resampler, context.samples, origin, grid, blocks);
+        resample(
+            simd,
+            context.resampler,
+            context.samples,
+            origin,
+            grid,
+            blocks,
+        );
         [true; MAX_BLOCKS]
     };
-    grid::settle(simd, grid, &signal.filter(|&block| filled[block]).collect::<Vec<_>>());
+    if segment.signal.end - segment.signal.start < SHORTEST_WITH_QUIET_S {
+        grid.noise = grid.noise_beneath(signal);
+    } else {
+        grid::settle(
+            simd,
+            grid,
+            &signal.filter(|&block| filled[block]).collect::<Vec<_>>(),
+        );
+    }
     candidates.clear();
     detect::scan(simd, grid, plan, starts.clone(), candidates);
 
@@ -186,7 +215,9 @@ pub(super) fn decode<S: Simd>(
         }
         outcome.heard.push(heard);
         decoded_points.push(candidate.point);
-        if plan.cancels && let Some(carrier) = decoded.burst.carrier {
+        if plan.cancels
+            && let Some(carrier) = decoded.burst.carrier
+        {
             let changed = cancel(simd, grid, &decoded.burst, &carrier, decoded.guess.word);
             let reach = LONG_BITS / LANES;
             let again =

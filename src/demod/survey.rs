@@ -17,7 +17,7 @@ const QUIET_PROBES: usize = 8;
 /// The band that the receive filter passes.
 const BAND_MHZ: f32 = 2.2;
 /// The raw power is a rougher measure than the filtered, so less of it is asked for.
-const LENIENCY: f32 = 0.7;
+const LENIENCY: f32 = 0.85;
 
 /// The samples of each block, rounded to whole vectors.
 struct Blocks<'a> {
@@ -81,7 +81,11 @@ pub(super) fn resample_loud<S: Simd>(
     let mut probes = Vec::with_capacity(MAX_BLOCKS / PROBE_STEP + 1);
     for block in signal.step_by(PROBE_STEP) {
         let mean = blocks.mean(simd, block);
-        probes.push((blocks.power(simd, block, interleaved(simd, mean)), mean, block));
+        probes.push((
+            blocks.power(simd, block, interleaved(simd, mean)),
+            mean,
+            block,
+        ));
     }
     let mut filled = [probes.len() < 2 * QUIET_PROBES; MAX_BLOCKS];
     if probes.len() >= 2 * QUIET_PROBES {
@@ -96,7 +100,11 @@ pub(super) fn resample_loud<S: Simd>(
         let loud = noise * (1.0 + LENIENCY * in_band * (body_over_noise - 1.0));
         let (dc, mut run) = (interleaved(simd, dc), 0);
         for block in all.clone() {
-            run = if blocks.power(simd, block, dc) > loud { run + 1 } else { 0 };
+            run = if blocks.power(simd, block, dc) > loud {
+                run + 1
+            } else {
+                0
+            };
             // Three loud blocks, the one before in which the frame starts, and the one after.
             if run >= 3 {
                 filled[block.saturating_sub(4)..block + 2].fill(true);
@@ -106,10 +114,21 @@ pub(super) fn resample_loud<S: Simd>(
     let (mut start, mut follows_filled) = (all.start, false);
     for run in filled[all].chunk_by(|first, second| first == second) {
         if run[0] {
-            resample(simd, resampler, samples, origin, grid, start..start + run.len());
+            resample(
+                simd,
+                resampler,
+                samples,
+                origin,
+                grid,
+                start..start + run.len(),
+            );
         } else {
             // A candidate may be read on into these, and must not find an earlier segment there.
-            let read = if follows_filled { FRAME_BLOCKS.min(run.len()) } else { 0 };
+            let read = if follows_filled {
+                FRAME_BLOCKS.min(run.len())
+            } else {
+                0
+            };
             grid.silence(simd, start..start + read);
             grid.power[start..start + run.len()].fill(0.0);
         }
