@@ -59,6 +59,7 @@ struct CommandLine {
 enum Command {
     Decode(decode::Args),
     Asterix(asterix::Args),
+    Mlat(Box<mlat::Args>),
     /// List the radios that are attached, and the driver modules
     Devices,
     /// Write a simulated capture: of given frames, or of traffic with its truth
@@ -105,6 +106,7 @@ fn run(command_line: &CommandLine) -> anyhow::Result<()> {
     match command {
         Command::Decode(args) => decode::run(args),
         Command::Asterix(args) => asterix::run(args),
+        Command::Mlat(args) => mlat::run(args),
         Command::Devices => source::devices(),
         Command::Simulate(args) => bench::simulate::run(args),
         Command::Spectrum(args) => bench::spectrum::run(args),

@@ -18,10 +18,10 @@ use crate::time::Timestamp;
 const MAX_BEACONS: usize = 16_384;
 /// A station that is further out of step than this is not brought back.
 const MAX_AGE_S: f64 = 90.0;
-/// The most sightings kept for each station.
+/// Each station keeps this many recent sightings, and as many older ones.
 const MAX_SIGHTINGS: usize = 256;
-/// Keeps a station's sightings spread over seconds, however busy the sky.
-const SIGHTING_INTERVAL_S: f64 = 0.015;
+/// The least time between them, so that they span seconds and a minute however busy the sky.
+const SIGHTING_INTERVALS_S: [f64; 2] = [0.015, 0.25];
 /// Stations whose times of one emission are this close agree.
 const AGREEMENT_M: f64 = 250.0;
 
@@ -66,8 +66,8 @@ pub(super) struct Beacons {
     /// The number of the first beacon.
     forgotten: u64,
     numbers: FxHashMap<Frame, u64>,
-    /// For each station: the beacon's number, the arrival, and the clock's lock.
-    heard_by: Vec<VecDeque<(u64, Arrival, u64)>>,
+    /// For each station, the recent and the older: the beacon's number, the arrival, and the lock.
+    heard_by: Vec<[VecDeque<(u64, Arrival, u64)>; 2]>,
 }
 
 impl Beacons {
@@ -76,7 +76,7 @@ impl Beacons {
             beacons: VecDeque::new(),
             forgotten: 0,
             numbers: FxHashMap::default(),
-            heard_by: vec![VecDeque::new(); stations],
+            heard_by: vec![Default::default(); stations],
         }
     }
 
@@ -102,23 +102,27 @@ impl Beacons {
         }
         let beacon = &mut self.beacons[(number - self.forgotten) as usize];
         if let Some(copy) = beacon.copies.iter().find(|copy| copy.0 == arrival.station) {
-            beacon.repeated |= arrival.time.seconds_since(copy.2).abs() > SIGHTING_INTERVAL_S;
+            beacon.repeated |= arrival.time.seconds_since(copy.2).abs() > SIGHTING_INTERVALS_S[0];
             return;
         }
         beacon.copies.push((arrival.station, lock, arrival.time));
         if beacon.copies.len() == 2 {
             beacon.claim = decode();
         }
-        let heard = &mut self.heard_by[arrival.station];
-        let since_s = |last: &(_, Arrival, _)| arrival.local.seconds_since(last.1.local).abs();
-        if heard
-            .back()
-            .is_none_or(|last| since_s(last) > SIGHTING_INTERVAL_S)
+        let mut entry = (number, arrival, lock);
+        for (heard, interval_s) in self.heard_by[arrival.station]
+            .iter_mut()
+            .zip(SIGHTING_INTERVALS_S)
         {
-            if heard.len() == MAX_SIGHTINGS {
-                heard.pop_front();
+            let since_s = |last: &(_, Arrival, _)| entry.1.local.seconds_since(last.1.local).abs();
+            if heard.back().is_some_and(|last| since_s(last) < interval_s) {
+                return;
             }
-            heard.push_back((number, arrival, lock));
+            heard.push_back(entry);
+            match (heard.len() > MAX_SIGHTINGS).then(|| heard.pop_front()) {
+                Some(Some(oldest)) => entry = oldest,
+                _ => return,
+            }
         }
     }
 
@@ -134,7 +138,7 @@ impl Beacons {
 
     /// Forgets what a station heard on a clock that has since jumped.
     pub(super) fn forget_station(&mut self, station: usize) {
-        self.heard_by[station].clear();
+        self.heard_by[station] = Default::default();
     }
 
     fn numbered(&self, number: u64) -> Option<&Beacon> {
@@ -161,7 +165,9 @@ impl Beacons {
         antennas: &[Antenna],
     ) -> impl Iterator<Item = Sighting> {
         let mut times = Vec::new();
-        let heard = self.heard_by[station].iter().rev();
+        let heard = self.heard_by[station]
+            .iter()
+            .flat_map(|heard| heard.iter().rev());
         heard.filter_map(move |&(number, arrival, lock)| {
             let beacon = self.numbered(number).filter(|beacon| !beacon.repeated)?;
             let claim = beacon.claim.filter(|claim| claim.fit_for_clocks)?;

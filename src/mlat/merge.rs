@@ -36,6 +36,8 @@ struct Queue {
     lead: i64,
     /// The wall time of its last frame.
     heard: Timestamp,
+    /// The wall time at which one of its frames last moved the cursor on.
+    kept_up: Timestamp,
 }
 
 impl Queue {
@@ -78,6 +80,7 @@ impl Merge {
             ended: false,
             lead: 0,
             heard: now,
+            kept_up: now,
         };
         Self {
             queues: stations.iter().map(queue).collect(),
@@ -172,7 +175,9 @@ impl Merge {
             return self.pop_astray(now);
         }
         if in_step {
-            self.cursor = self.cursor.max(Some(time));
+            if Some(time) > self.cursor {
+                (self.cursor, self.queues[station].kept_up) = (Some(time), now);
+            }
             self.vote.in_step.insert(station);
         } else if ahead_s < -ASTRAY_S && self.queues[station].live {
             self.vote_behind(station, time, now);
@@ -198,7 +203,8 @@ impl Merge {
     fn has_waited_enough(&self, first: usize, now: Timestamp) -> bool {
         let mut awaited = self.queues.iter().filter(|queue| queue.is_awaited());
         if !self.queues[first].live {
-            return awaited.all(|queue| queue.live && now.seconds_since(queue.heard) > MAX_WAIT_S);
+            return awaited
+                .all(|queue| queue.live && now.seconds_since(queue.kept_up) > MAX_WAIT_S);
         }
         // Any frame that is due takes the earlier ones along, however lately they came.
         let is_near = |station: usize| {
@@ -241,6 +247,11 @@ impl Merge {
                 ..Vote::default()
             };
         }
+    }
+
+    pub(super) fn has_finished_files(&self) -> bool {
+        let mut files = self.queues.iter().filter(|queue| !queue.live);
+        files.all(|queue| queue.ended && queue.frames.is_empty())
     }
 
     /// Whether nothing waits, and no copy of a frame that was released can still come.

@@ -34,6 +34,7 @@ mod sync;
 
 pub(crate) use fix::{Covariance, Fix, MAX_STATIONS, StationSet, Velocity};
 pub(crate) use network::{Event, Network};
+pub(crate) use solver::MIN_STATIONS;
 pub(crate) use station::{ClockKind, StationConfig};
 pub(crate) use status::{
     Counts, NetworkStatus, Rejection, StationDetail, StationState, StationStatus,

@@ -95,6 +95,11 @@ impl Network {
         self.merge.wanted()
     }
 
+    /// Whether every file has ended, and all of its frames have had their turn.
+    pub(crate) fn has_finished_files(&self) -> bool {
+        self.merge.has_finished_files()
+    }
+
     /// Whether a live station may be read. Its queue is bounded only if this is heeded.
     pub(crate) fn has_room(&self, station: usize) -> bool {
         self.merge.has_room(station)
@@ -265,7 +270,7 @@ impl Network {
             && aircraft.weigh(self.sync.compare(&ranges, &claim, now))
         {
             let suspect = aircraft.suspect;
-            self.counts.suspects += u64::from(suspect);
+
             events.push(Event::Suspicion { address, suspect });
         }
         if aircraft.states_its_position(now) && !self.locate_all {

@@ -6,12 +6,16 @@ use super::beacons::Claim;
 use super::clocks::Clocks;
 use super::station::{Antenna, Range, Residual};
 
-/// The error of a good ADS-B position: mostly its age, at the speed of an airliner.
-const HORIZONTAL_ERROR_M: f64 = 20.0;
-/// The error of its height, once the barometric altitude is corrected.
-const VERTICAL_ERROR_M: f64 = 50.0;
-/// An arrival further than this from the others, beyond its own noise, is an echo.
-const ECHO_M: f64 = 2.0 * HORIZONTAL_ERROR_M;
+/// The error of a good ADS-B position until it is measured: mostly its age, at an airliner's speed.
+const ASSUMED_ERROR_M: f64 = 20.0;
+/// From the step of its encoding to the limit of NACp 8.
+const ERROR_RANGE_M: (f64, f64) = (3.0, 60.0);
+/// How much of the surprise in one position goes into that error.
+const ERROR_GAIN: f64 = 0.02;
+/// The error of its height over that of its position, once the barometric altitude is corrected.
+const VERTICAL_RATIO: f64 = 2.5;
+/// An arrival is an echo if it is this many such errors from the others, beyond its own noise.
+const ECHO_ERRORS: f64 = 2.0;
 /// The noise of two arrivals differs by no more than this many deviations of one.
 const GATE_DEVIATIONS: f64 = 5.0;
 /// It takes three stations to tell a wrong position from a wrong station.
@@ -86,49 +90,79 @@ pub(super) fn judge(witnesses: &[&Comparison], claim: &Claim) -> Verdict {
     }
 }
 
-/// Measures the clocks and the noise, and gives the comparisons that did so for the clocks.
-pub(super) fn measure<'a>(
-    all: &[&'a Comparison],
-    claim: &Claim,
-    clocks: &mut Clocks,
-    antennas: &mut [Antenna],
-) -> Vec<&'a Comparison> {
-    let direct = consensus(all, ECHO_M);
-    let fits = Nuisance::fit(&direct, claim, Range::variance).zip(Nuisance::fit(
-        &direct,
-        claim,
-        |range| range.noise_variance,
-    ));
-    let Some((with_clock_errors, for_clocks)) = fits else {
-        return Vec::new();
-    };
-    for comparison in all {
-        let Range { station, .. } = comparison.range;
-        let variance = comparison.range.variance();
-        let is_direct = direct.iter().any(|other| other.range.station == station);
-        let absorbed = with_clock_errors.variance_along(comparison) / variance;
-        antennas[station].learn_noise(&Residual {
-            station,
-            metres: with_clock_errors.residual_m(comparison),
-            variance,
-            redundancy: if is_direct { 1.0 - absorbed } else { 1.0 },
-        });
-    }
-    if 2 * direct.len() <= all.len() {
-        return Vec::new();
-    }
-    let (information, evidence) = clocks.normal_equations();
-    for a in &direct {
-        let (station, weight) = (a.range.station, 1.0 / a.range.noise_variance);
-        let shared = for_clocks.covariance * a.slope * weight;
-        evidence[station] -= weight * for_clocks.residual_m(a);
-        information[(station, station)] += weight;
-        for b in &direct {
-            information[(b.range.station, station)] -=
-                shared.dot(&b.slope) / b.range.noise_variance;
+/// The ADS-B positions by which the clocks are set.
+pub(super) struct References {
+    /// Their standard deviation along each horizontal axis.
+    error_m: f64,
+}
+
+impl Default for References {
+    fn default() -> Self {
+        Self {
+            error_m: ASSUMED_ERROR_M,
         }
     }
-    direct
+}
+
+impl References {
+    /// Measures the clocks and the noise, and gives the comparisons that did so for the clocks.
+    pub(super) fn measure<'a>(
+        &mut self,
+        all: &[&'a Comparison],
+        claim: &Claim,
+        clocks: &mut Clocks,
+        antennas: &mut [Antenna],
+    ) -> Vec<&'a Comparison> {
+        let direct = consensus(all, ECHO_ERRORS * self.error_m);
+        let up: Vector3<f64> = claim.point.normalize();
+        let flattening = 1.0 - VERTICAL_RATIO.powi(-2);
+        let prior = (Matrix3::identity() - flattening * up * up.transpose()) / self.error_m.powi(2);
+        let fits = Nuisance::fit(&direct, &prior, Range::variance).zip(Nuisance::fit(
+            &direct,
+            &prior,
+            |range| range.noise_variance,
+        ));
+        let Some((with_clock_errors, for_clocks)) = fits else {
+            return Vec::new();
+        };
+        for comparison in all {
+            let Range { station, .. } = comparison.range;
+            let variance = comparison.range.variance();
+            let is_direct = direct.iter().any(|other| other.range.station == station);
+            let absorbed = with_clock_errors.variance_along(comparison) / variance;
+            antennas[station].learn_noise(&Residual {
+                station,
+                metres: with_clock_errors.residual_m(comparison),
+                variance,
+                redundancy: if is_direct { 1.0 - absorbed } else { 1.0 },
+            });
+        }
+        if 2 * direct.len() <= all.len() {
+            return Vec::new();
+        }
+        self.learn_error(&with_clock_errors, &prior);
+        let (information, evidence) = clocks.normal_equations();
+        for a in &direct {
+            let (station, weight) = (a.range.station, 1.0 / a.range.noise_variance);
+            let shared = for_clocks.covariance * a.slope * weight;
+            evidence[station] -= weight * for_clocks.residual_m(a);
+            information[(station, station)] += weight;
+            for b in &direct {
+                information[(b.range.station, station)] -=
+                    shared.dot(&b.slope) / b.range.noise_variance;
+            }
+        }
+        direct
+    }
+
+    /// Moves the error towards the value at which the fitted shifts are as large as expected.
+    fn learn_error(&mut self, fit: &Nuisance, prior: &Matrix3<f64>) {
+        let shift = fit.value.xyz();
+        let expected = 3.0 - (prior * fit.covariance.fixed_resize::<3, 3>(0.0)).trace();
+        let surprise = (shift.dot(&(prior * shift)) - expected).min(9.0);
+        self.error_m = (self.error_m * (ERROR_GAIN * surprise / 2.0).exp())
+            .clamp(ERROR_RANGE_M.0, ERROR_RANGE_M.1);
+    }
 }
 
 /// What a transmission leaves unknown besides the clocks: its position's error, and its time.
@@ -138,11 +172,11 @@ struct Nuisance {
 }
 
 impl Nuisance {
-    fn fit(used: &[&Comparison], claim: &Claim, variance: fn(&Range) -> f64) -> Option<Self> {
-        let up: Vector3<f64> = claim.point.normalize();
-        let vertical = up * up.transpose();
-        let prior = (Matrix3::identity() - vertical) / HORIZONTAL_ERROR_M.powi(2)
-            + vertical / VERTICAL_ERROR_M.powi(2);
+    fn fit(
+        used: &[&Comparison],
+        prior: &Matrix3<f64>,
+        variance: fn(&Range) -> f64,
+    ) -> Option<Self> {
         let (mut normal, mut evidence) = (prior.fixed_resize::<4, 4>(0.0), Vector4::zeros());
         let rough_m = used.first()?.excess_m;
         for comparison in used {

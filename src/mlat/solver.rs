@@ -9,7 +9,7 @@ use super::station::{Range, Residual};
 use crate::geo::Position;
 
 /// Two time differences and a height make a position.
-pub(super) const MIN_STATIONS: usize = 3;
+pub(crate) const MIN_STATIONS: usize = 3;
 /// A range this many deviations from the others' solution is left out.
 const MAX_DEVIATIONS: f64 = 4.0;
 /// Up to this many ranges, one far off can drag the fit to where it does not look the worst.
@@ -21,6 +21,9 @@ const SAME_PLACE_M: f64 = 500.0;
 /// The search for minima starts at the first station to hear, and on rings of these radii.
 const RINGS_M: [f64; 2] = [70e3, 280e3];
 const STARTS_PER_RING: usize = 6;
+/// An ellipse with a longer standard deviation may have a twin, as near as this.
+const LONG_ELLIPSE_M: f64 = 100.0;
+const TWIN_REACH_M: f64 = 15e3;
 /// The radio horizon of a height, in metres for each root of a metre.
 const HORIZON: f64 = 4120.0;
 /// Ducts and hilltops stretch the horizon by this much.
@@ -210,12 +213,36 @@ impl<'a> Search<'a> {
         let starts = self.starts.iter().take(starts);
         let fits = starts.filter_map(|&start| Fit::from(start, ranges, self.height));
         let mut minima: Vec<Fit> = fits.collect();
+        minima.sort_by(|a, b| a.chi_square.total_cmp(&b.chi_square));
+        if let Some(&best) = minima.first().filter(|_| ranges.len() <= MIN_STATIONS + 1) {
+            // A track tells a far minimum from its own.
+            let matters = |twin: &Fit| {
+                self.starts.len() > 1 || (twin.place - best.place).norm() < TWIN_REACH_M
+            };
+            minima.extend(twins(&best, ranges, self.height).filter(matters));
+        }
         if self.starts.len() > 1 && ranges.len() <= FEW_RANGES {
             minima.retain(|fit| ranges.iter().all(|range| is_audible(fit, range)));
         }
         minima.sort_by(|a, b| a.chi_square.total_cmp(&b.chi_square));
         minima
     }
+}
+
+/// Looks along a long error ellipse for the second place where the curves of equal delay cross.
+fn twins(fit: &Fit, ranges: &[Range], height: Height) -> impl Iterator<Item = Fit> {
+    let covariance = fit
+        .covariance()
+        .unwrap_or_default()
+        .fixed_resize::<2, 2>(0.0);
+    let axes = covariance.symmetric_eigen();
+    let (major, variance) = axes.eigenvalues.argmax();
+    let along = axes.eigenvectors.column(major).push(0.0);
+    let steps_m = [-1.0, -0.25, 0.25, 1.0].map(|share| share * TWIN_REACH_M);
+    let steps_m = steps_m
+        .into_iter()
+        .filter(move |_| variance > LONG_ELLIPSE_M.powi(2));
+    steps_m.filter_map(move |step_m| Fit::from(fit.place + step_m * along, ranges, height))
 }
 
 fn is_audible(fit: &Fit, range: &Range) -> bool {

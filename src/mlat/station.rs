@@ -20,6 +20,9 @@ const MAX_SQUARED_DEVIATIONS: f64 = 9.0;
 /// A shorter way from the stated position may be the error of the ADS-B positions.
 pub(super) const MISPLACED_M: f64 = 100.0;
 
+/// A surveyed position is the mean of this many surveys.
+const SURVEY_MEMORY: f64 = 30.0;
+
 /// What a station's Beast timestamps count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ClockKind {
@@ -49,6 +52,7 @@ pub(super) struct Antenna {
     /// Of one arrival, in square metres.
     pub(super) noise_variance: f64,
     residuals: f64,
+    surveys: f64,
 }
 
 impl Antenna {
@@ -59,15 +63,33 @@ impl Antenna {
             point: stated.position.to_ecef(stated.height_m),
             noise_variance: ASSUMED_NOISE_M.powi(2),
             residuals: ASSUMED_RESIDUALS,
+            surveys: 0.0,
         }
     }
 
     pub(super) fn move_to(&mut self, position: Position) {
         *self = Self::new(self.stated);
-        if position.distance_m(self.stated.position) > MISPLACED_M {
-            self.surveyed = Some(position);
-            self.point = position.to_ecef(self.stated.height_m);
+        self.place(position);
+    }
+
+    /// Averages another survey into the position of a misplaced antenna.
+    pub(super) fn refine(&mut self, position: Position) {
+        if let Some(mean) = self.surveyed {
+            self.surveys = (self.surveys + 1.0).min(SURVEY_MEMORY);
+            self.place(mean.moved(
+                mean.bearing_deg(position),
+                mean.distance_m(position) / self.surveys,
+            ));
         }
+    }
+
+    fn place(&mut self, position: Position) {
+        let is_misplaced = position.distance_m(self.stated.position) > MISPLACED_M;
+        self.surveyed = is_misplaced.then_some(position);
+        self.point = self
+            .surveyed
+            .unwrap_or(self.stated.position)
+            .to_ecef(self.stated.height_m);
     }
 
     /// Whether the noise is measured rather than assumed.

@@ -104,8 +104,7 @@ pub(crate) struct Counts {
     pub(crate) solved: u64,
     /// Those of them that were published.
     pub(crate) fixes: u64,
-    /// How often an aircraft's stated position became suspect.
-    pub(crate) suspects: u64,
+
     rejected: [u64; Rejection::ALL.len()],
 }
 

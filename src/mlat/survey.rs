@@ -18,7 +18,11 @@ const GOOD_SCATTER_M: f64 = 30.0;
 /// The scatter about a position that is to be believed.
 const MAX_SCATTER_M: f64 = 200.0;
 /// The standard deviation of a position that is to be believed.
-const MAX_ERROR_M: f64 = 30.0;
+const MAX_ERROR_M: f64 = 100.0;
+/// An antenna has moved if it is this many standard deviations from where it was thought to be.
+const MIN_DEVIATIONS: f64 = 6.0;
+/// The new position must leave no more than this share of the scatter about the old one.
+const MAX_SCATTER_LEFT: f64 = 0.65;
 /// A longer step leaves the region in which the fit is nearly linear.
 const MAX_STEP_M: f64 = 50e3;
 const ROUNDS: usize = 12;
@@ -29,11 +33,20 @@ struct Survey {
     error_m: f64,
 }
 
-/// The position of an antenna, if one far from `assumed` fits the sightings much better.
+/// What a survey says of where an antenna was assumed to be.
+pub(super) enum Finding {
+    /// A position far from there fits much better.
+    Elsewhere(Position),
+    /// It is about right, and this is the best fit.
+    Near(Position),
+}
+
+/// Surveys an antenna. One that fits well is left alone, unless its position is to be refined.
 pub(super) fn survey(
     sightings: impl Iterator<Item = Sighting>,
     assumed: Vector3<f64>,
-) -> Option<Position> {
+    refine: bool,
+) -> Option<Finding> {
     let mut sightings = sightings.filter(|sighting| sighting.confirmed).peekable();
     let latest = sightings.peek()?.arrival.local;
     let is_recent = |s: &Sighting| latest.seconds_since(s.arrival.local) < MAX_SPAN_S;
@@ -47,7 +60,7 @@ pub(super) fn survey(
 
     let (position, height_m) = Position::from_ecef(assumed);
     let in_place = fit(&sightings, position, height_m, false)?;
-    if in_place.scatter_m < GOOD_SCATTER_M {
+    if in_place.scatter_m < GOOD_SCATTER_M && !refine {
         return None;
     }
     // A wrong sign puts the antenna too far off to start from.
@@ -62,10 +75,14 @@ pub(super) fn survey(
         .flatten()
         .min_by(|a, b| a.scatter_m.total_cmp(&b.scatter_m))?;
     let moved_m = best.position.distance_m(position);
-    (best.scatter_m < MAX_SCATTER_M.min(in_place.scatter_m / 2.0)
-        && best.error_m < MAX_ERROR_M
-        && moved_m > MISPLACED_M)
-        .then_some(best.position)
+    if best.scatter_m > MAX_SCATTER_M || best.error_m > MAX_ERROR_M {
+        None
+    } else if moved_m < MISPLACED_M.max(MIN_DEVIATIONS * best.error_m) {
+        Some(Finding::Near(best.position))
+    } else {
+        (best.scatter_m < MAX_SCATTER_LEFT * in_place.scatter_m)
+            .then_some(Finding::Elsewhere(best.position))
+    }
 }
 
 /// Fits the clock as a parabola, and the position too if it `may_move`, with Cauchy's weights.

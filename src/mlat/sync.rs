@@ -6,9 +6,9 @@ use super::acquire::{Failure, acquire, jump_share};
 use super::beacons::{Beacons, Claim, Sighting};
 use super::clocks::{Clocks, Group};
 use super::matcher::Transmission;
-use super::reference::{self, Comparison, Verdict};
+use super::reference::{self, Comparison, References, Verdict};
 use super::station::{Antenna, RADIO_SPEED, Range, StationConfig};
-use super::survey::survey;
+use super::survey::{Finding, survey};
 use crate::time::Timestamp;
 
 /// A station whose timing is worse than this has no say on an aircraft's honesty.
@@ -35,6 +35,7 @@ pub(super) struct Sync {
     pub(super) clocks: Clocks,
     pub(super) beacons: Beacons,
     pub(super) histories: Vec<History>,
+    references: References,
     epochs: usize,
 }
 
@@ -45,6 +46,7 @@ impl Sync {
             clocks: Clocks::new(stations.iter().map(|station| station.clock)),
             beacons: Beacons::new(stations.len()),
             histories: vec![History::default(); stations.len()],
+            references: References::default(),
             epochs: 0,
         }
     }
@@ -92,7 +94,10 @@ impl Sync {
         witnesses.retain(|comparison| self.is_witness(&comparison.range, now));
         let verdict = reference::judge(&witnesses, claim);
         if claim.fit_for_clocks && verdict != Verdict::Misfits {
-            for used in reference::measure(&all, claim, &mut self.clocks, &mut self.antennas) {
+            for used in self
+                .references
+                .measure(&all, claim, &mut self.clocks, &mut self.antennas)
+            {
                 let vouchers = &mut self.histories[used.range.station].vouchers;
                 if vouchers[0].is_some_and(|(address, _)| address != claim.address) {
                     vouchers[1] = vouchers[0];
@@ -155,7 +160,7 @@ impl Sync {
         }
     }
 
-    /// A member of each group that outranks the station's own, best first.
+    /// A member of the best group that outranks the station's own, and of a few more that do.
     fn better_groups(&self, station: usize) -> Vec<usize> {
         let rank = |station| {
             let group = self.clocks.group(station);
@@ -173,6 +178,12 @@ impl Sync {
         });
         let mut better: Vec<usize> = others.filter(|&other| rank(other) > own).collect();
         better.sort_by_cached_key(|&other| Reverse(rank(other)));
+        // The rest take turns, or a few bad stations at the top would keep all the others apart.
+        if let [_, rest @ ..] = &mut better[..]
+            && !rest.is_empty()
+        {
+            rest.rotate_left(self.epochs * (MAX_GROUPS_TRIED - 1) % rest.len());
+        }
         let has_sightings = |&other: &usize| {
             let mut sightings = self.sightings(station, self.clocks.group(other));
             sightings.next().is_some()
@@ -206,10 +217,18 @@ impl Sync {
     }
 
     fn survey(&mut self, station: usize, group: Group) {
-        if let Some(position) = survey(self.sightings(station, group), self.antennas[station].point)
-        {
-            self.antennas[station].move_to(position);
-            self.clocks.reset(station);
+        let antenna = &self.antennas[station];
+        match survey(
+            self.sightings(station, group),
+            antenna.point,
+            antenna.surveyed.is_some(),
+        ) {
+            Some(Finding::Elsewhere(position)) => {
+                self.antennas[station].move_to(position);
+                self.clocks.reset(station);
+            }
+            Some(Finding::Near(position)) => self.antennas[station].refine(position),
+            None => {}
         }
     }
 }

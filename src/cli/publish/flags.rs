@@ -80,7 +80,7 @@ pub(crate) struct Args {
     /// Report on reception this often, on standard error
     #[arg(long, alias = "stats-every", value_name = "SECONDS", value_parser = values::seconds)]
     #[arg(allow_negative_numbers = true, help_heading = OUTPUT)]
-    pub(super) stats: Option<Duration>,
+    pub(crate) stats: Option<Duration>,
 
     #[command(flatten)]
     pub(super) asterix: asterix::Flags,
