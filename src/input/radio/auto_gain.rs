@@ -22,10 +22,11 @@ const NOISE_WIDE_DBFS: RangeInclusive<f64> = -48.0..=-39.0;
 const CLIPPING_ALLOWANCE_DB: f64 = 6.0;
 /// One nearby aircraft clips about 0.1 % of the samples, which costs less than turning down.
 const TOO_MUCH_CLIPPING: f64 = 0.003;
-const LITTLE_CLIPPING: f64 = TOO_MUCH_CLIPPING / 4.0;
 /// After turning down, this many periods pass before turning up, so that the loop cannot hunt.
 const HOLD_PERIODS: u32 = 15;
 const CLIPPED_AMPLITUDE: f32 = 0.98;
+/// A sample this large would clip after one more step of gain.
+const LOUD_AMPLITUDE: f32 = 0.69;
 /// About as long as a short frame at 2.4 MS/s, so that many windows hold noise alone.
 const WINDOW_SAMPLES: usize = 128;
 /// Only one window in this many is looked at.
@@ -42,6 +43,7 @@ pub(super) struct AutoGain {
     samples: usize,
     window_powers: Vec<f32>,
     clipped_samples: usize,
+    loud_samples: usize,
 }
 
 impl AutoGain {
@@ -58,6 +60,7 @@ impl AutoGain {
             samples: 0,
             window_powers: Vec::new(),
             clipped_samples: 0,
+            loud_samples: 0,
         }
     }
 
@@ -67,11 +70,16 @@ impl AutoGain {
 
     /// Takes the next samples, and gives the new gain if it should change.
     pub(super) fn observe(&mut self, samples: &[Complex32]) -> Option<f64> {
-        let is_clipped =
-            |sample: &&Complex32| sample.re.abs().max(sample.im.abs()) > CLIPPED_AMPLITUDE;
         for window in samples.chunks_exact(WINDOW_SAMPLES).step_by(WINDOW_STRIDE) {
+            let peaks = window
+                .iter()
+                .map(|sample| sample.re.abs().max(sample.im.abs()));
             self.window_powers.push(power_without_dc(window));
-            self.clipped_samples += window.iter().filter(is_clipped).count();
+            self.clipped_samples += peaks
+                .clone()
+                .filter(|&peak| peak > CLIPPED_AMPLITUDE)
+                .count();
+            self.loud_samples += peaks.filter(|&peak| peak > LOUD_AMPLITUDE).count();
         }
         self.samples += samples.len();
         if self.samples < self.period_samples || self.window_powers.is_empty() {
@@ -82,25 +90,26 @@ impl AutoGain {
         let (_, &mut noise, _) = self
             .window_powers
             .select_nth_unstable_by(rank, f32::total_cmp);
-        let clipping = self.clipped_samples as f64 / (windows * WINDOW_SAMPLES) as f64;
+        let share = |count: usize| count as f64 / (windows * WINDOW_SAMPLES) as f64;
+        let (clipped, loud) = (share(self.clipped_samples), share(self.loud_samples));
         self.window_powers.clear();
-        (self.samples, self.clipped_samples) = (0, 0);
+        (self.samples, self.clipped_samples, self.loud_samples) = (0, 0, 0);
 
-        let step_db = self.step_db(10.0 * f64::from(noise).log10(), clipping);
+        let step_db = self.step_db(10.0 * f64::from(noise).log10(), clipped, loud);
         let gain_db = (self.gain_db + step_db)
             .min(*self.range_db.end())
             .max(*self.range_db.start());
         (gain_db != std::mem::replace(&mut self.gain_db, gain_db)).then_some(gain_db)
     }
 
-    fn step_db(&mut self, noise_dbfs: f64, clipping: f64) -> f64 {
+    fn step_db(&mut self, noise_dbfs: f64, clipped: f64, loud: f64) -> f64 {
         let (&low, &high) = (self.wanted_noise_dbfs.start(), self.wanted_noise_dbfs.end());
         self.hold_periods = self.hold_periods.saturating_sub(1);
         let can_spare_gain = noise_dbfs - STEP_DB > low - CLIPPING_ALLOWANCE_DB;
-        if noise_dbfs > high || clipping > TOO_MUCH_CLIPPING && can_spare_gain {
+        if noise_dbfs > high || clipped > TOO_MUCH_CLIPPING && can_spare_gain {
             self.hold_periods = HOLD_PERIODS;
             -STEP_DB
-        } else if noise_dbfs < low && clipping < LITTLE_CLIPPING && self.hold_periods == 0 {
+        } else if noise_dbfs < low && loud < TOO_MUCH_CLIPPING / 2.0 && self.hold_periods == 0 {
             STEP_DB
         } else {
             0.0
