@@ -34,6 +34,7 @@ pub(crate) fn open_feed(protocol: Protocol, address: &str, start: Option<Timesta
     let shift_s = start.map_or(0.0, |start| start.seconds_since(description.start));
     monitor.update_health(|health| health.state = LinkState::Reconnecting);
     let feed = Feed {
+        name: description.name.clone(),
         connection: Connection::new(address),
         protocol,
         reader: Reader::new(protocol, description.start),
@@ -49,6 +50,7 @@ pub(crate) fn open_feed(protocol: Protocol, address: &str, start: Option<Timesta
 }
 
 struct Feed {
+    name: String,
     connection: Connection,
     protocol: Protocol,
     reader: Reader,
@@ -71,6 +73,7 @@ impl FrameSource for Feed {
             }),
             Received::Lost => {
                 self.reader.finish(frames);
+                report_problems(&self.name, &self.reader);
                 self.reader = Reader::new(self.protocol, now());
                 self.was_lost = true;
                 self.monitor
@@ -79,13 +82,26 @@ impl FrameSource for Feed {
         }
         // The other receiver's clock has no date, drifts, and starts again when it does.
         let arrival = now().plus_seconds(self.shift_s);
-        frames[before..]
-            .iter_mut()
-            .for_each(|frame| frame.time = arrival);
+        for frame in &mut frames[before..] {
+            (frame.time, frame.time_estimated) = (arrival, false);
+        }
         Ok(if frames.len() > before {
             Flow::Data
         } else {
             Flow::Idle
         })
+    }
+}
+
+impl Drop for Feed {
+    fn drop(&mut self) {
+        report_problems(&self.name, &self.reader);
+    }
+}
+
+/// Tells the user what `reader` could not read.
+pub(super) fn report_problems(name: &str, reader: &Reader) {
+    if let Some(problems) = reader.problems() {
+        log::warn!("{name}: {problems}");
     }
 }

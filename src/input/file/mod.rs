@@ -91,7 +91,7 @@ pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, In
     let (stream, start, silence_advice) = match content {
         Content::Frames(protocol) => {
             let start = options.start_given(None);
-            let frames = log::Log::new(&name, bytes, protocol, start);
+            let frames = log::Log::new(&name, bytes, protocol, options);
             (
                 Stream::Frames(Box::new(frames)),
                 start,

@@ -263,8 +263,7 @@ impl GainControl {
     }
 
     pub(super) fn set(&self, gain_db: f64) -> Result<(), String> {
-        // Drivers cut off at a tenth of a dB, which would make 46.599999 into 46.5.
-        let value = self.sign * gain_db + 1e-9;
+        let value = self.sign * gain_db;
         match &self.stage {
             Some(name) => self.device.set_gain_element(Rx, CHANNEL, &**name, value),
             None => self.device.set_gain(Rx, CHANNEL, value),
