@@ -22,7 +22,7 @@ pub(crate) const MODE_S_FREQUENCY_HZ: f64 = 1090e6;
 /// One sample for each half of a bit.
 pub(crate) const MIN_RATE_HZ: f64 = 2e6;
 /// Above any radio's rate, so a larger number is a mistake.
-pub(crate) const MAX_RATE_HZ: f64 = 500e6;
+pub(crate) const MAX_RATE_HZ: f64 = 250e6;
 /// The fastest that an RTL-SDR runs without losing samples.
 pub(crate) const DEFAULT_RATE_HZ: f64 = 2.4e6;
 
