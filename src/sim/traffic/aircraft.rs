@@ -98,7 +98,9 @@ impl Aircraft {
         let entries = self.schedule.iter_mut();
         let entry = entries.min_by(|a, b| a.due_s.total_cmp(&b.due_s))?;
         entry.due_s = time_s + entry.period_s * random.random_range(1.0 - JITTER..1.0 + JITTER);
-        let (kind, frame) = self.transponder.frame(entry.content, &motion, &target)?;
+        let (kind, frame) = self
+            .transponder
+            .frame(entry.content, time_s, &motion, &target)?;
         self.free_s = time_s + RECOVERY_S;
 
         let luck_db = self.power_db + normal(FADING_DEVIATION_DB, random);

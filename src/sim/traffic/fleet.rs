@@ -47,6 +47,8 @@ pub(super) struct Part {
     /// The share of its route that lies behind it at the start, where that matters.
     pub(super) done: Option<f64>,
     pub(super) in_emergency: bool,
+    /// Its ACAS gives an advisory now and then.
+    pub(super) has_advisories: bool,
 }
 
 impl Part {
@@ -57,6 +59,7 @@ impl Part {
             equipment,
             done,
             in_emergency: false,
+            has_advisories: false,
         };
         let airliner = |role, done| part(role, Equipment::Modern, done);
         match slot {
@@ -70,6 +73,10 @@ impl Part {
             7 => Self {
                 in_emergency: true,
                 ..airliner(Role::Arrival, Some(0.4))
+            },
+            8 => Self {
+                has_advisories: true,
+                ..airliner(Role::Overflight, Some(0.3))
             },
             _ => match slot % 10 {
                 0 | 4 => airliner(Role::Arrival, None),

@@ -17,12 +17,12 @@ fn the_first_seconds_name_everybody_and_hold_every_kind() {
         .iter()
         .map(|(burst, ..)| burst.frame.df())
         .collect();
-    assert_eq!(formats, [0, 4, 5, 11, 17, 18, 20, 21].into());
+    assert_eq!(formats, [0, 4, 5, 11, 16, 17, 18, 20, 21].into());
     let kinds: HashSet<&str> = messages
         .iter()
         .map(|(.., message)| message.kind())
         .collect();
-    assert_eq!(kinds.len(), 12, "{kinds:?}");
+    assert_eq!(kinds.len(), 13, "{kinds:?}");
     let named = messages
         .iter()
         .filter_map(|(.., message)| message.callsign());

@@ -4,7 +4,7 @@ use super::fleet::{Equipment, Identity, Part};
 use super::flight::Motion;
 use super::route::{Role, Waypoint};
 use crate::modes::commb::atmosphere;
-use crate::modes::{Bits, Emergency, Frame, GroundVelocity, encode};
+use crate::modes::{Address, Bits, Emergency, Frame, GroundVelocity, encode};
 
 /// Integrity within 0.1 NM, as most airliners have it.
 const AIRBORNE_TYPE_CODE: u8 = 11;
@@ -14,6 +14,11 @@ const STANDARD_PRESSURE_HPA: f64 = 1013.25;
 const GEO_MINUS_BARO_FT: f64 = 150.0;
 /// The code of the radar that sends all-calls.
 const INTERROGATOR: u8 = 5;
+/// An advisory lasts this long, once in each cycle.
+const ADVISORY_S: f64 = 12.0;
+const ADVISORY_CYCLE_S: f64 = 300.0;
+/// The aircraft that advisories are about, which the receiver does not hear.
+const THREAT: Address = Address::icao(0x39_ABCD);
 
 /// Something that is sent again and again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,9 +29,11 @@ pub(super) enum Content {
     Status,
     OperationalStatus,
     TargetState,
+    Advisory,
     Acquisition,
     AllCall,
     AirAir,
+    Coordination,
     Altitude,
     Squawk,
     Register20,
@@ -51,9 +58,11 @@ impl Content {
             (Self::Status, status_s, is_version_2),
             (Self::OperationalStatus, 2.5, is_version_2),
             (Self::TargetState, 1.25, has_autopilot),
+            (Self::Advisory, 0.8, part.has_advisories),
             (Self::Acquisition, 1.0, has_transponder),
             (Self::AllCall, 4.0, has_transponder),
             (Self::AirAir, 2.0, is_airliner),
+            (Self::Coordination, 1.0, part.has_advisories),
             (Self::Altitude, 2.0, has_transponder),
             (Self::Squawk, 4.0, has_transponder),
             (Self::Register20, 8.0, has_transponder),
@@ -92,6 +101,7 @@ impl Transponder {
     pub(super) fn frame(
         &mut self,
         content: Content,
+        time_s: f64,
         motion: &Motion,
         target: &Waypoint,
     ) -> Option<(&'static str, Frame)> {
@@ -114,8 +124,10 @@ impl Transponder {
             let frame = encode::identity_reply(address, on_ground, squawk, register);
             ("identity_reply", frame)
         };
+        let has_advisory = time_s % ADVISORY_CYCLE_S < ADVISORY_S;
         Some(match content {
             _ if on_ground && content.needs_flight() => return None,
+            Content::Advisory | Content::Coordination if !has_advisory => return None,
             Content::Position => {
                 let (kind, me) = self.position(motion);
                 squitter(kind, me)
@@ -135,6 +147,14 @@ impl Transponder {
                 let heading_deg = motion.position.bearing_deg(target.position).round();
                 let me = encode::target_state(selected_ft, heading_deg, STANDARD_PRESSURE_HPA);
                 squitter("target_state", me)
+            }
+            Content::Advisory => squitter("acas_advisory", encode::climb_advisory(THREAT)),
+            Content::Coordination => {
+                let advisory = encode::climb_advisory(THREAT);
+                (
+                    "air_air",
+                    encode::coordination_reply(address, altitude_ft, advisory),
+                )
             }
             Content::Acquisition => all_call(0),
             Content::AllCall => all_call(INTERROGATOR),
