@@ -99,7 +99,8 @@ impl Scene {
         match self.content {
             Content::RandomPpm => {
                 let ebn0_db = self.ebn0_db.unwrap_or(FRAME_EBN0_DB);
-                ppm::random_bits(self.config, ebn0_db, self.delay_s, self.offset_hz)
+                let start_s = self.aligning_s() + self.delay_s;
+                ppm::random_bits(self.config, ebn0_db, start_s, self.offset_hz)
             }
             _ => Channel::new(self.config, self.sent().map(|(burst, _)| burst)),
         }
@@ -124,6 +125,11 @@ impl Scene {
             .take_while(move |(burst, _)| burst.end_s() <= duration_s)
     }
 
+    /// With no delay, edges fall half-way between samples. On them, 2 MS/s would see a blur.
+    fn aligning_s(&self) -> f64 {
+        -0.5 / self.config.sample_rate_hz
+    }
+
     fn undisturbed(&self) -> Box<dyn Iterator<Item = Sent> + Send> {
         match self.content {
             Content::Frames {
@@ -131,9 +137,9 @@ impl Scene {
                 count,
                 interval_s,
             } => {
-                let frames = Arc::clone(frames);
+                let (frames, aligning_s) = (Arc::clone(frames), self.aligning_s());
                 Box::new((0..count).map(move |index| {
-                    let start_s = (index + 1) as f64 * interval_s;
+                    let start_s = (index + 1) as f64 * interval_s + aligning_s;
                     let frame = frames[index % frames.len()];
                     (Burst::new(frame, start_s, FRAME_EBN0_DB), None)
                 }))
