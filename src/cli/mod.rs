@@ -64,6 +64,8 @@ enum Command {
     Devices,
     /// Write a simulated capture: of given frames, or of traffic with its truth
     Simulate(bench::simulate::Args),
+    /// Measure the demodulator's bit error rate against Eb/N0, beside the theory
+    Ber(bench::ber::Args),
     /// Estimate the power spectrum of a capture or a radio
     Spectrum(bench::spectrum::Args),
     Completions(completions::Args),
@@ -109,6 +111,7 @@ fn run(command_line: &CommandLine) -> anyhow::Result<()> {
         Command::Mlat(args) => mlat::run(args),
         Command::Devices => source::devices(),
         Command::Simulate(args) => bench::simulate::run(args),
+        Command::Ber(args) => bench::ber::run(args),
         Command::Spectrum(args) => bench::spectrum::run(args),
         Command::Completions(args) => completions::run(args, CommandLine::command()),
         Command::Manual { folder } => completions::write_manual(CommandLine::command(), folder),

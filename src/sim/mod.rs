@@ -3,6 +3,7 @@
 //! [`Traffic`] makes [`Burst`]s, a [`Channel`] modulates them into noisy samples, and [`Welch`]
 //! estimates the spectrum of any samples. All that is random is seeded.
 
+pub(crate) mod ber;
 mod channel;
 mod modulator;
 pub(crate) mod ppm;

@@ -1,5 +1,6 @@
 //! The signal bench: `adsbrx simulate`, `adsbrx ber` and `adsbrx spectrum`.
 
+pub(super) mod ber;
 mod chart;
 mod plot;
 pub(super) mod simulate;
