@@ -100,10 +100,10 @@ impl BatchDecoder {
             heard.sort_by(|first: &Heard, second| first.seconds.total_cmp(&second.seconds));
             let newcomers = self.meet(&heard);
             let refiltered = pass == 0 && self.steer_filter(&heard);
+            let revisits_all = self.roster.aircraft().len() <= self.plan.revisits_up_to;
             for ((due, segment), outcome) in due.iter_mut().zip(segments).zip(&outcomes) {
                 let end = segment.seconds + SEGMENT_US as f64 * 1e-6;
-                let wanted =
-                    |address| self.plan.revisits_all || outcome.strangers.contains(address);
+                let wanted = |address| revisits_all || outcome.strangers.contains(address);
                 *due = refiltered
                     || newcomers
                         .iter()

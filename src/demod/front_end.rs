@@ -6,6 +6,8 @@
 
 use std::f64::consts::{PI, TAU};
 
+use std::ops::RangeInclusive;
+
 use num_complex::Complex64;
 
 const BUTTERWORTH_ORDER: i32 = 8;
@@ -132,10 +134,13 @@ fn falling_edge(x: f64) -> f64 {
     0.5 + 0.5 * (PI * x.clamp(0.0, 1.0)).cos()
 }
 
-/// Frames to average, since each has an echo of its own.
-const GAUGE_FRAMES: u32 = 24;
-/// The mean skew at which the filter is clearly wrong for the radio.
-const SKEW_LIMIT: f32 = 0.07;
+/// Frames to average, since each aircraft has an echo of its own. While the filter proves right
+/// the number doubles, so that a settled receiver's timestamps stay steady.
+const GAUGE_FRAMES: RangeInclusive<u32> = 8..=2048;
+/// The mean skew that is worth one step of dispersion.
+const SKEW_PER_STEP: f32 = 0.07;
+/// How far one frame's skew may stray.
+const SKEW_SPREAD: f32 = 0.1;
 const DISPERSION_STEP: f32 = 0.5;
 
 /// Steers the filter's dispersion until pulses spill as much backwards as forwards.
@@ -143,6 +148,7 @@ pub(super) struct DispersionGauge {
     pub(super) dispersion: f32,
     skew_sum: f32,
     frames: u32,
+    frames_needed: u32,
 }
 
 impl DispersionGauge {
@@ -152,6 +158,7 @@ impl DispersionGauge {
             dispersion: 1.0,
             skew_sum: 0.0,
             frames: 0,
+            frames_needed: *GAUGE_FRAMES.start(),
         }
     }
 
@@ -161,14 +168,19 @@ impl DispersionGauge {
             self.skew_sum += skew;
             self.frames += 1;
         }
-        if self.frames < GAUGE_FRAMES {
+        if self.frames < self.frames_needed {
             return false;
         }
         let skew = self.skew_sum / self.frames as f32;
+        let clear = skew.abs() > 0.6 * SKEW_PER_STEP + SKEW_SPREAD / (self.frames as f32).sqrt();
         (self.skew_sum, self.frames) = (0.0, 0);
         let previous = self.dispersion;
-        if skew.abs() > SKEW_LIMIT {
-            self.dispersion = (previous + DISPERSION_STEP.copysign(skew)).clamp(0.0, 1.0);
+        if clear {
+            self.dispersion =
+                (previous + DISPERSION_STEP * (skew / SKEW_PER_STEP).round()).clamp(0.0, 1.0);
+        }
+        if self.dispersion == previous {
+            self.frames_needed = (2 * self.frames_needed).min(*GAUGE_FRAMES.end());
         }
         self.dispersion != previous
     }

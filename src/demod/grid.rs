@@ -6,7 +6,6 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
 use super::lanes::{Complexes, LANES, load, store};
@@ -20,15 +19,6 @@ pub(super) const MAX_BLOCKS: usize = 291;
 /// Blocks that the longest frame may touch, with what is read around it.
 pub(super) const FRAME_BLOCKS: usize = 9;
 
-/// The share of blocks that is taken to be free of signal even on the busiest channel.
-const QUIET_SHARE: f32 = 0.05;
-/// Blocks with up to this much more power than the quietest count as noise.
-const QUIET_SPREAD: f32 = 1.8;
-/// Keeps digital silence from dividing by zero.
-const LEAST_NOISE: f32 = 1e-20;
-/// A DC offset with less power than this share of the noise does no harm.
-const HARMLESS_DC: f32 = 0.01;
-
 #[repr(align(64))]
 struct Plane([f32; MAX_BLOCKS * LANES]);
 
@@ -39,7 +29,7 @@ pub(super) struct Grid {
     /// Each block's mean power.
     pub(super) power: [f32; MAX_BLOCKS],
     /// Each block's mean value, as it was filled.
-    mean: [Complex32; MAX_BLOCKS],
+    pub(super) mean: [Complex32; MAX_BLOCKS],
     /// The power of the noise at one point.
     pub(super) noise: f32,
 }
@@ -51,7 +41,7 @@ impl Grid {
             im: [const { Plane([0.0; MAX_BLOCKS * LANES]) }; POINTS_PER_SLOT],
             power: [0.0; MAX_BLOCKS],
             mean: [Complex32::ZERO; MAX_BLOCKS],
-            noise: LEAST_NOISE,
+            noise: 0.0,
         })
     }
 
@@ -94,7 +84,7 @@ impl Grid {
     }
 
     #[inline(always)]
-    fn block<S: Simd>(&self, simd: S, block: usize) -> [Complexes<S>; POINTS_PER_SLOT] {
+    pub(super) fn block<S: Simd>(&self, simd: S, block: usize) -> [Complexes<S>; POINTS_PER_SLOT] {
         let point = block * POINTS_PER_BLOCK;
         [
             self.row(simd, point),
@@ -113,12 +103,6 @@ impl Grid {
         }
     }
 
-    /// A guess at the noise where all of `blocks` may hold signal: 20 dB under the weakest.
-    pub(super) fn noise_beneath(&self, blocks: Range<usize>) -> f32 {
-        let weakest = blocks.map(|block| self.power[block]).reduce(f32::min);
-        0.01 * weakest.unwrap_or(0.0) + LEAST_NOISE
-    }
-
     /// Measures the power of `blocks` again, after a change to their points.
     #[inline(always)]
     pub(super) fn remeasure<S: Simd>(&mut self, simd: S, blocks: Range<usize>) {
@@ -132,41 +116,4 @@ impl Grid {
 fn mean_power<S: Simd>(rows: [Complexes<S>; POINTS_PER_SLOT]) -> f32 {
     let power = (rows[0].power() + rows[1].power()) + (rows[2].power() + rows[3].power());
     power.reduce_sum() / POINTS_PER_BLOCK as f32
-}
-
-/// Finds the noise floor and the DC offset in the quiet ones of `blocks`, and removes the offset.
-///
-/// A plain mean would not do: half of a frame's energy is in a carrier, which may lie at DC.
-#[simd]
-pub(super) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: &[usize]) {
-    let variance = |block: usize| (grid.power[block] - grid.mean[block].norm_sqr()).max(0.0);
-    let mut ranked: Vec<u32> = blocks
-        .iter()
-        .map(|&block| variance(block).to_bits())
-        .collect();
-    if ranked.is_empty() {
-        grid.noise = LEAST_NOISE;
-        return;
-    }
-    let rank = (QUIET_SHARE * blocks.len() as f32) as usize;
-    let limit = QUIET_SPREAD * f32::from_bits(*ranked.select_nth_unstable(rank).1);
-    let (mut quiet, mut dc, mut power) = (0.0, Complex32::ZERO, 0.0);
-    for &block in blocks {
-        let weight = f32::from(u8::from(variance(block) <= limit));
-        quiet += weight;
-        dc += weight * grid.mean[block];
-        power += weight * grid.power[block];
-    }
-    dc /= quiet;
-    // What rounding leaves of a large offset counts as noise.
-    grid.noise = (power / quiet - dc.norm_sqr()).max(1e-5 * dc.norm_sqr() + LEAST_NOISE);
-    if dc.norm_sqr() > HARMLESS_DC * grid.noise {
-        for &block in blocks {
-            let mut rows = grid.block(simd, block);
-            for row in &mut rows {
-                *row = *row - Complexes::splat(simd, dc);
-            }
-            grid.set_block(block, rows);
-        }
-    }
 }

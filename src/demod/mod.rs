@@ -7,6 +7,7 @@ mod stats;
 
 mod intake;
 
+mod floor;
 mod front_end;
 mod grid;
 mod resample;
@@ -42,3 +43,6 @@ pub(crate) use batch::{Job, Runner};
 pub use config::{DemodConfig, DemodError, Effort};
 pub(crate) use stats::DemodStats;
 pub use stream::Demodulator;
+
+#[cfg(test)]
+mod tests;

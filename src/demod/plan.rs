@@ -22,8 +22,9 @@ pub(super) struct Plan {
     pub(super) refinements: usize,
     /// Whether to subtract decoded frames and look beneath them.
     pub(super) cancels: bool,
-    /// Whether to look again at all that followed a new aircraft's first frame in its batch.
-    pub(super) revisits_all: bool,
+    /// While no more aircraft than this are known, all that follows a new one's first frame in its
+    /// batch is decoded again. Otherwise only its clean replies are.
+    pub(super) revisits_up_to: usize,
     /// Whether to report a squitter with one bit corrected from an address that is not known.
     pub(super) reports_strangers: bool,
     /// Candidates to try in a segment. It bounds the time that any input can take.
@@ -54,7 +55,7 @@ impl Plan {
                 carriers: 1,
                 refinements: 1,
                 cancels: false,
-                revisits_all: false,
+                revisits_up_to: 12,
                 reports_strangers: false,
                 attempts: 200,
             },
@@ -68,7 +69,7 @@ impl Plan {
                 carriers: 2,
                 refinements: 2,
                 cancels: true,
-                revisits_all: false,
+                revisits_up_to: 64,
                 reports_strangers: false,
                 attempts: 400,
             },
@@ -82,7 +83,7 @@ impl Plan {
                 carriers: 2,
                 refinements: 3,
                 cancels: true,
-                revisits_all: true,
+                revisits_up_to: usize::MAX,
                 reports_strangers: true,
                 attempts: 1200,
             },

@@ -153,12 +153,15 @@ fn refine_carrier<S: Simd>(simd: S, reading: &Reading<S>, burst: &mut Burst) {
 #[simd]
 pub(super) fn skew<S: Simd>(simd: S, reading: &Reading<S>, burst: &Burst) -> f32 {
     let signs = &reading.signs[..burst.rows()];
-    let (mut skew, mut total) = (splat(simd, 0.0), splat(simd, 0.0));
+    let mut skew = splat(simd, 0.0);
     for row in 0..signs.len() {
-        let weight = reading.weights[0][row].min(reading.weights[1][row]);
+        // The chips' own weights would hide the very spill that is sought.
+        let inside = reading.weights[0][row].simd_gt(0.0);
         let difference = reading.chips[0][row].re - reading.chips[1][row].re;
-        skew += weight * difference * (before(signs, row) - after(signs, row));
-        total += weight;
+        skew += inside.select(
+            difference * (before(signs, row) - after(signs, row)),
+            splat(simd, 0.0),
+        );
     }
-    (skew.reduce_sum() / (total.reduce_sum() * burst.swing + f32::MIN_POSITIVE)).clamp(-0.5, 0.5)
+    (skew.reduce_sum() / (burst.length as f32 * burst.swing)).clamp(-0.3, 0.3)
 }

@@ -13,15 +13,16 @@ use super::attempt::{Decoded, attempt};
 use super::cancel::cancel;
 use super::carrier::CarrierFinder;
 use super::detect::{self, Candidate};
+use super::floor::{self, Floor};
 use super::grid::{
-    self, FRAME_BLOCKS, Grid, MAX_BLOCKS, POINTS_PER_BLOCK, POINTS_PER_SLOT, PREAMBLE_POINTS,
+    FRAME_BLOCKS, Grid, MAX_BLOCKS, POINTS_PER_BLOCK, POINTS_PER_SLOT, PREAMBLE_POINTS,
 };
 use super::lanes::LANES;
 use super::plan::Plan;
 use super::resample::{Resampler, resample};
 use super::roster::Roster;
 use super::soft::LONG_BITS;
-use super::survey::resample_loud;
+use super::survey;
 use crate::modes::Signal;
 
 const OWN_BLOCKS: usize = 256;
@@ -145,37 +146,7 @@ pub(super) fn decode<S: Simd>(
     let margin = if plan.cancels { MARGIN_BLOCKS } else { 1 };
     let starts = LEAD_BLOCKS - margin..LEAD_BLOCKS + OWN_BLOCKS + margin;
     let blocks = starts.start - 1..starts.end + FRAME_BLOCKS;
-    let origin = segment.origin - LEAD_US as f64 * context.resampler.samples_per_us;
-    let signal = segment.with_signal(blocks.clone());
-    let filled = if plan.skips_quiet {
-        let input = (context.resampler, context.samples, origin);
-        resample_loud(
-            simd,
-            input,
-            grid,
-            (blocks, signal.clone()),
-            plan.body_over_noise,
-        )
-    } else {
-        resample(
-            simd,
-            context.resampler,
-            context.samples,
-            origin,
-            grid,
-            blocks,
-        );
-        [true; MAX_BLOCKS]
-    };
-    if segment.signal.end - segment.signal.start < SHORTEST_WITH_QUIET_S {
-        grid.noise = grid.noise_beneath(signal);
-    } else {
-        grid::settle(
-            simd,
-            grid,
-            &signal.filter(|&block| filled[block]).collect::<Vec<_>>(),
-        );
-    }
+    fill(simd, context, segment, grid, blocks);
     candidates.clear();
     detect::scan(simd, grid, plan, starts.clone(), candidates);
 
@@ -232,6 +203,42 @@ pub(super) fn decode<S: Simd>(
     }
     outcome.heard.retain(|heard| owned.contains(&heard.seconds));
     outcome
+}
+
+/// Filters the segment's samples onto `blocks` of the grid, and finds their noise floor.
+#[inline(always)]
+fn fill<S: Simd>(
+    simd: S,
+    context: &Context<'_>,
+    segment: &Segment,
+    grid: &mut Grid,
+    blocks: Range<usize>,
+) {
+    let Context {
+        plan,
+        resampler,
+        samples,
+        ..
+    } = *context;
+    let origin = segment.origin - LEAD_US as f64 * resampler.samples_per_us;
+    let signal = segment.with_signal(blocks.clone());
+    if plan.skips_quiet && signal.len() >= survey::LEAST_BLOCKS {
+        let (input, extent) = (
+            (resampler, samples, origin),
+            (blocks.clone(), signal.clone()),
+        );
+        let filled = survey::resample_loud(simd, input, grid, extent, plan.body_over_noise);
+        let filled: Vec<usize> = signal.clone().filter(|&block| filled[block]).collect();
+        if floor::settle(simd, grid, &filled) == Floor::Measured {
+            return;
+        }
+    }
+    resample(simd, resampler, samples, origin, grid, blocks);
+    if segment.signal.end - segment.signal.start < SHORTEST_WITH_QUIET_S {
+        floor::assume_beneath(grid, signal);
+    } else {
+        floor::settle(simd, grid, &signal.collect::<Vec<_>>());
+    }
 }
 
 fn describe(decoded: &Decoded, grid: &Grid, segment: &Segment) -> Heard {

@@ -10,9 +10,9 @@ pub(super) const LONG_BITS: usize = 112;
 pub(super) const MAX_ROWS: usize = LONG_BITS / LANES;
 
 /// Odds up to this are believed as they are.
-const TRUSTED_ODDS: f32 = 5.0;
+const TRUSTED_ODDS: f32 = 6.0;
 /// Higher odds tend to this, since interference that mimics a pulse leaves no trace.
-const SUREST_ODDS: f32 = 12.0;
+const SUREST_ODDS: f32 = 7.4;
 
 /// Bits count from 0 here, and bit 0 is the top bit of a word.
 #[derive(Clone)]

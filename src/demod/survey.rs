@@ -6,14 +6,17 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
+use super::floor::QUIET_SPREAD;
 use super::grid::{FRAME_BLOCKS, Grid, MAX_BLOCKS};
 use super::lanes::{Complexes, LANES, Reals, load, splat};
 use super::resample::{Resampler, resample};
 
-/// Every so many blocks, one is probed for the noise.
-const PROBE_STEP: usize = 8;
-/// The quietest probes give the noise and the DC offset.
-const QUIET_PROBES: usize = 8;
+/// Fewer blocks than this are not worth a survey.
+pub(super) const LEAST_BLOCKS: usize = 128;
+/// Blocks that are probed for the noise and the DC offset.
+const PROBES: usize = 32;
+/// Of the quiet ones, this many are filtered, to measure the noise on the grid.
+const FILLED_PROBES: f32 = 8.0;
 /// The band that the receive filter passes.
 const BAND_MHZ: f32 = 2.2;
 /// The raw power is a rougher measure than the filtered, so less of it is asked for.
@@ -78,37 +81,47 @@ pub(super) fn resample_loud<S: Simd>(
         step,
         length: (2.0 * step / LANES as f64).round() as usize * LANES,
     };
-    let mut probes = Vec::with_capacity(MAX_BLOCKS / PROBE_STEP + 1);
-    for block in signal.step_by(PROBE_STEP) {
+    let mut probes = [(0.0, Complex32::ZERO, 0); PROBES];
+    for (index, probe) in probes.iter_mut().enumerate() {
+        // Steps of the golden ratio fall in with no period of the traffic.
+        let block = signal.start + index * 158 % 256 * signal.len() / 256;
         let mean = blocks.mean(simd, block);
-        probes.push((
+        *probe = (
             blocks.power(simd, block, interleaved(simd, mean)),
             mean,
             block,
-        ));
+        );
     }
-    let mut filled = [probes.len() < 2 * QUIET_PROBES; MAX_BLOCKS];
-    if probes.len() >= 2 * QUIET_PROBES {
-        probes.select_nth_unstable_by_key(QUIET_PROBES, |probe| probe.0.to_bits());
-        let (mut noise, mut dc) = (0.0, Complex32::ZERO);
-        for &(power, mean, block) in &probes[..QUIET_PROBES] {
-            noise += power / QUIET_PROBES as f32;
-            dc += mean / QUIET_PROBES as f32;
-            filled[block] = true;
-        }
-        let in_band = (BAND_MHZ / resampler.samples_per_us as f32).min(1.0);
-        let loud = noise * (1.0 + LENIENCY * in_band * (body_over_noise - 1.0));
-        let (dc, mut run) = (interleaved(simd, dc), 0);
-        for block in all.clone() {
-            run = if blocks.power(simd, block, dc) > loud {
-                run + 1
-            } else {
-                0
-            };
-            // Three loud blocks, the one before in which the frame starts, and the one after.
-            if run >= 3 {
-                filled[block.saturating_sub(4)..block + 2].fill(true);
-            }
+    let least = probes
+        .iter()
+        .fold(f32::MAX, |least, probe| least.min(probe.0));
+    let mut filled = [false; MAX_BLOCKS];
+    // Between frames with their carrier at DC, the block that varies least is not the faintest.
+    let faintness =
+        |probe: &&(f32, Complex32, usize)| (probe.0 + probe.1.norm_sqr() * step as f32).to_bits();
+    if let Some(faintest) = probes.iter().min_by_key(faintness) {
+        filled[faintest.2] = true;
+    }
+    let (mut quiet, mut noise, mut dc) = (0.0, 0.0, Complex32::ZERO);
+    for &(power, mean, block) in probes
+        .iter()
+        .filter(|probe| probe.0 <= QUIET_SPREAD * least)
+    {
+        (quiet, noise, dc) = (quiet + 1.0, noise + power, dc + mean);
+        filled[block] |= quiet <= FILLED_PROBES || power == least;
+    }
+    let in_band = (BAND_MHZ / resampler.samples_per_us as f32).min(1.0);
+    let loud = noise / quiet * (1.0 + LENIENCY * in_band * (body_over_noise - 1.0));
+    let (dc, mut run) = (interleaved(simd, dc / quiet), 0);
+    for block in all.clone() {
+        run = if blocks.power(simd, block, dc) > loud {
+            run + 1
+        } else {
+            0
+        };
+        // Three loud blocks, two before in which the frame may start, and the one after.
+        if run >= 3 {
+            filled[block.saturating_sub(4)..block + 2].fill(true);
         }
     }
     let (mut start, mut follows_filled) = (all.start, false);
