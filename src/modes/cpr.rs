@@ -1,4 +1,4 @@
-//! Compact Position Reporting (Doc 9871, C.2.6).
+//! Compact Position Reporting (Doc 9871, A.2.6).
 
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
@@ -117,7 +117,10 @@ fn longitude_zones(lat: f64) -> u32 {
 }
 
 fn wrap(lon: f64) -> f64 {
-    lon - 360.0 * ((lon + 180.0) / 360.0).floor()
+    match lon.abs() <= 180.0 {
+        true => lon,
+        false => (lon + 180.0).rem_euclid(360.0) - 180.0,
+    }
 }
 
 #[cfg(test)]
@@ -176,7 +179,7 @@ mod tests {
             match Cpr::encode(place, odd, surface).decode_pair(other, Some(reference)) {
                 Some(found) => {
                     prop_assert!(found.distance_m(place) < tolerance_m(surface), "{found:?}");
-                    prop_assert!((-180.0..180.0).contains(&found.lon));
+                    prop_assert!(found.lon.abs() <= 180.0);
                 }
                 None => {
                     let mut limits = ZONE_LIMITS_DEG.iter().chain(&[90.0]);

@@ -52,7 +52,7 @@ pub(super) fn read(line: &str, header: Option<Header>, entries: &mut Vec<Entry>)
                 line
             };
             entry.time = line_time::in_json(scope);
-        } else if word.span.len() + 2 < line.len() {
+        } else if word.span.start > 1 || word.span.end + 1 < line.len() {
             let columns = || fields(line, word.delimiter(line));
             entry.time = time_in_row(line, columns, header, &entry.frame);
             entry.address_stated =
