@@ -205,6 +205,12 @@ impl Message {
             Body::SurfacePosition(_) => {}
             _ => return None,
         }
+        // TIS-B states no version, and has version 1's single supplement.
+        let version = if self.source == Source::Tisb {
+            1
+        } else {
+            version
+        };
         Some(Integrity::new(self.type_code?, version, supplements))
     }
 

@@ -14,6 +14,8 @@ const AIRBORNE_PAIR_S: f64 = 10.0;
 const SURFACE_PAIR_S: f64 = 25.0;
 const SLOW_SURFACE_PAIR_S: f64 = 50.0;
 const SLOW_KT: f64 = 25.0;
+/// 10 s at 6,000 ft/min. Reports that differ by more are farther apart than a bad clock shows.
+const MAX_PAIR_CLIMB_FT: u32 = 1000;
 /// In this time the fastest aircraft stays within half a surface zone.
 const TRACK_LOST_S: f64 = 120.0;
 /// A lone surface report that falls this near the receiver is from the airport beside it. Its
@@ -45,6 +47,7 @@ pub(super) enum Outcome {
 #[derive(Clone, Copy, Debug)]
 struct Report {
     cpr: Cpr,
+    altitude_ft: Option<i32>,
     /// Its place in the aircraft's reports, since times may be equal.
     serial: u64,
 }
@@ -92,6 +95,18 @@ impl Locator {
         })
     }
 
+    /// Keeps a report as a partner for later ones.
+    pub(super) fn note(&mut self, cpr: Cpr, altitude_ft: Option<i32>, origin: Origin) {
+        self.serial += 1;
+        let report = Report {
+            cpr,
+            altitude_ft,
+            serial: self.serial,
+        };
+        self.reports[usize::from(cpr.odd)] = Some(origin.known(report));
+    }
+
+    /// Places the report that was last noted.
     pub(super) fn locate(
         &mut self,
         cpr: Cpr,
@@ -99,9 +114,6 @@ impl Locator {
         origin: Origin,
         config: &TrackerConfig,
     ) -> Outcome {
-        self.serial += 1;
-        let serial = self.serial;
-        self.reports[usize::from(cpr.odd)] = Some(origin.known(Report { cpr, serial }));
         let track = self
             .last
             .filter(|last| last.age_s(origin.time) <= TRACK_LOST_S);
@@ -135,9 +147,16 @@ impl Locator {
                 }
                 Some(fault) => refusal = Some(Outcome::Refused(position, fault)),
             }
-            if self.footing == Footing::LoneReport {
-                self.last = None;
-                return refusal.unwrap_or(Outcome::Waiting);
+            // Only a track with more behind it than this pair has may go on by local decoding.
+            match self.footing {
+                Footing::LoneReport => {
+                    self.last = None;
+                    return refusal.unwrap_or(Outcome::Waiting);
+                }
+                Footing::OnePair(first) if partner >= first => {
+                    return refusal.unwrap_or(Outcome::Waiting);
+                }
+                _ => {}
             }
         }
 
@@ -169,12 +188,15 @@ impl Locator {
             Some(..=SLOW_KT) => SLOW_SURFACE_PAIR_S,
             _ => SURFACE_PAIR_S,
         };
-        let other = self.reports[usize::from(!cpr.odd)]?;
+        let [own, other] = [cpr.odd, !cpr.odd].map(|odd| self.reports[usize::from(odd)]);
+        let (own, other) = (own?, other?);
+        let altitudes_ft = own.value.altitude_ft.zip(other.value.altitude_ft);
+        let is_level = altitudes_ft.is_none_or(|(a, b)| a.abs_diff(b) <= MAX_PAIR_CLIMB_FT);
         let reference = self
             .last
             .map(|last| last.value.position)
             .or(config.receiver);
-        (other.age_s(origin.time) <= window_s)
+        (is_level && other.age_s(origin.time) <= window_s)
             .then(|| cpr.decode_pair(other.value.cpr, reference))?
             .zip(Some(other.value.serial))
     }

@@ -3,7 +3,7 @@
 use super::checks::{Pace, Rival, can_accelerate, can_climb};
 use super::known::{IDENTITY_OUTRANKS_S, MOTION_OUTRANKS_S, Origin};
 use super::locator::{Locator, Outcome};
-use super::weather::Declination;
+use super::weather::Compass;
 use super::{Aircraft, Known, Place, PositionFault, TrackerConfig, Value, registers};
 use crate::geo::Position;
 use crate::modes::commb::{Inference, Register};
@@ -31,7 +31,7 @@ pub(super) struct Track {
     rival_altitude: Rival<i32>,
     velocity: Option<Known<GroundVelocity>>,
     rival_velocity: Rival<GroundVelocity>,
-    declination: Declination,
+    compass: Compass,
 }
 
 /// What came of one frame.
@@ -55,7 +55,7 @@ impl Track {
             rival_altitude: Rival::default(),
             velocity: None,
             rival_velocity: Rival::default(),
-            declination: Declination::default(),
+            compass: Compass::default(),
         }
     }
 
@@ -93,6 +93,12 @@ impl Track {
         if !effects.implausible {
             self.take_status(message, origin);
             self.take_body(message, effects.comm_b, origin);
+        }
+        if let Some(Inference::Known(Register::TrackAndTurn(_) | Register::HeadingAndSpeed(_))) =
+            effects.comm_b
+        {
+            self.aircraft
+                .derive_weather(origin, &mut self.compass, config.receiver);
         }
         if let Some(cpr) = message.cpr() {
             self.take_position(message, cpr, origin, config, &mut effects);
@@ -238,12 +244,6 @@ impl Track {
                 origin.offer(&mut aircraft.flight_status, reply.status);
                 if let (Some(mb), Some(Inference::Known(register))) = (reply.comm_b, comm_b) {
                     registers::take(aircraft, register, mb, origin);
-                    if matches!(
-                        register,
-                        Register::TrackAndTurn(_) | Register::HeadingAndSpeed(_)
-                    ) {
-                        aircraft.derive_weather(origin, &mut self.declination);
-                    }
                 }
             }
             Body::Identification(identification) => {
@@ -275,7 +275,10 @@ impl Track {
                 );
             }
             Body::CoarsePosition(report) => origin.offer(&mut aircraft.track_deg, report.track_deg),
-            Body::Velocity(velocity) => aircraft.take_velocity(velocity, origin),
+            Body::Velocity(velocity) => {
+                aircraft.take_velocity(velocity, origin);
+                self.supplements.a = velocity.nic_supplement.unwrap_or(self.supplements.a);
+            }
             Body::Status(status) => origin.offer(&mut aircraft.emergency, status.emergency),
             Body::Advisory(advisory) => origin.offer(&mut aircraft.advisory, advisory),
             Body::TargetState(state) => aircraft.take_target_state(state, origin),
@@ -303,11 +306,15 @@ impl Track {
         effects.integrity = message.integrity(version, self.supplements);
         // Reports of two services do not pair: each has its own idea of where the aircraft is.
         let heard = self.locator.heard();
-        if effects.implausible || origin.is_outranked(&heard, POSITION_OUTRANKS_S) {
+        if origin.is_outranked(&heard, POSITION_OUTRANKS_S) {
             return;
         }
         if heard.is_some_and(|heard| heard.source != origin.source) {
             self.locator = Locator::default();
+        }
+        self.locator.note(cpr, message.altitude_ft(), origin);
+        if effects.implausible {
+            return;
         }
         match self
             .locator
@@ -380,6 +387,7 @@ impl Aircraft {
         origin.offer(&mut self.intent_change, velocity.intent_change);
         origin.offer(&mut self.nac_v, velocity.nac_v);
         origin.offer(&mut self.nac_p, velocity.nac_p);
+        origin.offer(&mut self.sil, velocity.sil);
     }
 
     fn take_target_state(&mut self, state: TargetState, origin: Origin) {

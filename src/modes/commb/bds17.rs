@@ -12,6 +12,11 @@ const LISTED: [u8; 29] = [
 ];
 
 impl RegisterList {
+    /// Registers 4,0 and 5,0 and 6,0: the radars that ask for this list are after those.
+    pub(super) fn has_enhanced_surveillance(self) -> bool {
+        [9, 16, 24].into_iter().all(|bit| self.0.flag(bit))
+    }
+
     pub(crate) fn numbers(self) -> impl Iterator<Item = u8> {
         let bits = (1..).zip(LISTED);
         bits.filter_map(move |(bit, number)| self.0.flag(bit).then_some(number))

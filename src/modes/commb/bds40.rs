@@ -22,6 +22,13 @@ const MAX_SELECTED_FT: f64 = 60_000.0;
 const PLAUSIBLE_QNH_HPA: std::ops::RangeInclusive<f64> = 860.0..=1100.0;
 
 impl VerticalIntention {
+    /// Pilots select whole hundreds of feet.
+    pub(super) fn is_round(self) -> bool {
+        let off_hundred = |feet: i32| (feet % 100).min(100 - feet % 100);
+        self.selected_altitude()
+            .is_some_and(|altitude| f64::from(off_hundred(altitude.feet)) <= ALTITUDE_STEP_FT)
+    }
+
     /// The panel's altitude, which is the one that controllers see, or else the FMS's.
     pub(crate) fn selected_altitude(self) -> Option<SelectedAltitude> {
         let from = |source| move |feet| SelectedAltitude { feet, source };

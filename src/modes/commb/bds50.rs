@@ -23,6 +23,37 @@ const MAX_ROLL_DEG: f64 = 50.0;
 /// Mach 1 in warm air.
 const MAX_TAS_KT: f64 = 660.0;
 
+/// A level turn's rate in degrees a second, at 1 kt and 45 degrees of bank.
+const TURN_RATE_DPS_KT: f64 = 1091.0;
+/// The track lags the bank while rolling in and out.
+const TURN_TOLERANCE_DPS: f64 = 2.0;
+
+impl TrackAndTurn {
+    pub(super) fn is_complete(self) -> bool {
+        [
+            self.roll_deg,
+            self.track_deg,
+            self.ground_speed_kt,
+            self.tas_kt,
+        ]
+        .iter()
+        .all(Option::is_some)
+    }
+
+    /// Whether it turns as fast as its bank makes it, as far as it tells.
+    pub(super) fn is_coordinated(self) -> bool {
+        let expected_dps = self
+            .roll_deg
+            .zip(self.tas_kt)
+            .map(|(roll, tas)| TURN_RATE_DPS_KT * roll.to_radians().tan() / tas);
+        let excess_dps = self
+            .track_rate_dps
+            .zip(expected_dps)
+            .map(|(rate, expected)| rate - expected);
+        within(excess_dps, TURN_TOLERANCE_DPS)
+    }
+}
+
 pub(super) fn decode(mb: Bits) -> Option<TrackAndTurn> {
     let fields = [(1, 11), (12, 23), (24, 34), (35, 45), (46, 56)];
     let report = absent_fields_are_clear(mb, &fields).then(|| TrackAndTurn {

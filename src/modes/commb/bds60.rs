@@ -21,6 +21,14 @@ const MAX_RATE_FPM: f64 = 10_000.0;
 /// The barometric rate lags and is noisy, but both measure one climb.
 const MAX_RATE_DIFFERENCE_FPM: f64 = 2_500.0;
 
+impl HeadingAndSpeed {
+    pub(super) fn is_complete(self) -> bool {
+        [self.magnetic_heading_deg, self.ias_kt, self.mach]
+            .iter()
+            .all(Option::is_some)
+    }
+}
+
 pub(super) fn decode(mb: Bits) -> Option<HeadingAndSpeed> {
     if !absent_fields_are_clear(mb, &[(1, 12), (13, 23), (24, 34), (35, 45), (46, 56)]) {
         return None;

@@ -26,18 +26,34 @@ pub(crate) fn infer(mb: Bits, flight: &Flight) -> Inference {
     if mb == Bits::ZERO {
         return Inference::Unknown;
     }
-    let mut last = None;
-    let fitting = REGISTERS.map(|number| {
-        let register = Register::decode(number, mb).filter(|register| flight.allows(register));
-        last = register.or(last);
-        register.map_or(0, |_| number)
-    });
-    match last {
-        None => Inference::Unknown,
-        Some(register) if fitting.iter().filter(|&&n| n != 0).count() == 1 => {
-            Inference::Known(register)
+    let fitting = REGISTERS
+        .map(|number| Register::decode(number, mb).filter(|register| flight.allows(register)));
+    let all = || fitting.iter().flatten();
+    match only(all()).or_else(|| only(all().filter(|register| is_typical(register)))) {
+        Some(&register) => Inference::Known(register),
+        None if all().next().is_none() => Inference::Unknown,
+        None => {
+            Inference::Ambiguous(fitting.map(|fit| fit.map_or(0, |register| register.number())))
         }
-        Some(_) => Inference::Ambiguous(fitting),
+    }
+}
+
+fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    items.next().filter(|_| items.next().is_none())
+}
+
+/// Whether the content is what aircraft usually send, and not merely possible. This only ever
+/// breaks a tie.
+fn is_typical(register: &Register) -> bool {
+    match register {
+        Register::RegisterList(list) => list.has_enhanced_surveillance(),
+        Register::VerticalIntention(intention) => intention.is_round(),
+        Register::TrackAndTurn(report) => report.is_complete() && report.is_coordinated(),
+        Register::HeadingAndSpeed(report) => report.is_complete(),
+        Register::Weather(_) | Register::Hazards(_) => false,
+        Register::DataLinkCapability(_) | Register::Identification(_) | Register::Advisory(_) => {
+            true
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Airborne position: type codes 9 to 18 and 20 to 22, and 0 for none (Doc 9871, table B-2-5).
+//! Airborne position: type codes 9 to 18 and 20 to 22, and 0 for none (Doc 9871, A.2.3.2).
 
 use super::{decode_cpr, encode_cpr};
 use crate::geo::Position;

@@ -1,4 +1,4 @@
-//! Extended squitters: DF17 and DF18 (Doc 9871, appendices A to C).
+//! Extended squitters: DF17 and DF18 (Doc 9871, appendix A for version 0 and B for version 1).
 //!
 //! Bits are numbered within the ME field.
 

@@ -9,8 +9,10 @@ pub(crate) struct Velocity {
     pub(crate) intent_change: bool,
     /// NUCr in version 0, with the same meaning.
     pub(crate) nac_v: Option<u8>,
-    /// Only TIS-B sends it here.
+    /// Only TIS-B sends these three here.
     pub(crate) nac_p: Option<u8>,
+    pub(crate) sil: Option<u8>,
+    pub(crate) nic_supplement: Option<bool>,
     pub(crate) ground: Option<GroundVelocity>,
     /// Magnetic, unless the operational status says otherwise.
     pub(crate) heading_deg: Option<f64>,
@@ -76,7 +78,7 @@ impl Velocity {
         let components = me.signed_count(14, 24).zip(me.signed_count(25, 35));
         let airspeed_kt = me.count(26, 35).filter(|_| is_airspeed).map(knots);
         let rate_fpm = me.signed_count(37, 46).map(|steps| steps * RATE_STEP_FPM);
-        // TIS-B has NACp in bits 10 to 13, and its bit 36 says whether a difference follows (B.3.4.4).
+        // TIS-B has NACp in bits 10 to 13, and its bit 36 says whether a difference follows (table B-3-4a).
         let is_tisb = source == Source::Tisb;
         let is_baro_rate = is_tisb || me.flag(36);
         let difference = me
@@ -90,6 +92,8 @@ impl Velocity {
                 false => Some(me.code(11, 13)),
             },
             nac_p: is_tisb.then(|| me.code(10, 13)),
+            sil: (is_tisb && !me.flag(36)).then(|| me.code(51, 52)),
+            nic_supplement: is_tisb.then(|| me.flag(47)),
             ground: components
                 .filter(|_| !is_airspeed)
                 .map(|(east, north)| GroundVelocity {

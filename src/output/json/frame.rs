@@ -30,7 +30,9 @@ impl JsonEncoder {
 impl Encoder for JsonEncoder {
     fn encode(&mut self, event: Event<'_>, out: &mut Records) {
         match event {
-            Event::Frame(reception, update) if self.writes_frames => {
+            Event::Frame(reception, update)
+                if self.writes_frames || is_unplaced_suspect(update) =>
+            {
                 out.push(|out| Object::line(out, |object| object.tracked_frame(reception, update)));
             }
             Event::Fix(fix, aircraft) => {
@@ -41,6 +43,13 @@ impl Encoder for JsonEncoder {
             _ => {}
         }
     }
+}
+
+/// A false position whose sender the stations cannot locate must still be shown up.
+fn is_unplaced_suspect(update: &Update<'_>) -> bool {
+    update.aircraft.position_suspect
+        && update.place.is_some()
+        && update.aircraft.source() != Source::Mlat
 }
 
 /// What a frame's bits do not settle by themselves.
@@ -88,6 +97,8 @@ impl Object<'_> {
             PositionFault::Jump => "jump",
         });
         self.text("position_refused", fault);
+        let is_suspect = update.aircraft.position_suspect && update.place.is_some();
+        self.flag("adsb_position_suspect", is_suspect.then_some(true));
         self.flag("implausible", update.implausible.then_some(true));
         self.signal(&reception.signal);
     }
@@ -218,6 +229,7 @@ impl Object<'_> {
                 self.integer("geo_minus_baro_ft", velocity.geo_minus_baro_ft);
                 self.flag("intent_change", velocity.intent_change.then_some(true));
                 self.accuracy(velocity.nac_p, velocity.nac_v);
+                self.assurance(velocity.sil, None, None);
             }
             Body::Status(status) => self.text("emergency", Some(status.emergency.name())),
             Body::Advisory(advisory) => self.advisory(Some(advisory)),

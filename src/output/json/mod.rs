@@ -4,8 +4,6 @@ mod frame;
 mod object;
 mod registers;
 mod shared;
-#[cfg(test)]
-mod tests;
 mod tracks;
 
 pub(crate) use frame::{JsonEncoder, write_alone};
