@@ -35,7 +35,7 @@ struct Word<'a> {
 }
 
 pub(super) fn read(line: &str, header: Option<Header>, entries: &mut Vec<Entry>) -> Line {
-    if line.is_empty() || line.starts_with('#') && read_header(line).is_none() {
+    if matches!(line, "" | "[" | "]") || line.starts_with('#') && read_header(line).is_none() {
         return Line::Read;
     }
     let before = entries.len();

@@ -5,6 +5,8 @@ use super::{Entry, plural};
 
 /// Many times the longest JSON line that a decoder writes for one frame.
 pub(super) const MAX_LINE_BYTES: usize = 16 << 10;
+/// Starts a terminal's colour code, which a letter ends.
+const ESCAPE: u8 = 0x1B;
 
 #[derive(Debug, Default)]
 pub(super) struct Parser {
@@ -12,6 +14,9 @@ pub(super) struct Parser {
     line: String,
     is_too_long: bool,
     after_carriage_return: bool,
+in_colour_code: bool,
+/// Where the latest line begins, in a JSON object that is printed over several.
+continued_at: Option<usize>,
     lines_before: u64,
     header: Option<Header>,
     unreadable: u64,
@@ -27,10 +32,9 @@ impl Parser {
             self.after_carriage_return = byte == b'\r';
             match byte {
                 b'\n' if ends_crlf => {}
-                b'\n' | b'\r' => {
-                    self.finish(entries);
-                    self.lines_before += 1;
-                }
+                b'\n' | b'\r' => self.end_line(entries),
+ESCAPE => self.in_colour_code = true,
+_ if self.in_colour_code => self.in_colour_code = !byte.is_ascii_alphabetic(),
                 _ if self.line.len() >= MAX_LINE_BYTES => self.is_too_long = true,
                 b'*' | b'@' | b'<' if self.ends_with_avr() => {
                     self.finish(entries);
@@ -43,7 +47,24 @@ impl Parser {
         }
     }
 
-    /// AVR may come with no line breaks.
+    fn end_line(&mut self, entries: &mut Vec<Entry>) {
+    let goes_on = match self.continued_at {
+        None => self.line.trim_ascii() == "{",
+        Some(at) => {
+            let is_open = self.line.matches('{').count() > self.line.matches('}').count();
+            is_open && self.line[at..].starts_with([' ', '\t']) && !self.is_too_long
+        }
+    };
+    if goes_on {
+        self.continued_at = Some(self.line.len());
+    } else {
+        self.finish(entries);
+    }
+    self.in_colour_code = false;
+    self.lines_before += 1;
+}
+
+/// AVR may come with no line breaks.
     fn ends_with_avr(&self) -> bool {
         let line = self.line.trim_ascii();
         line.starts_with(['*', '@', '<']) && line.ends_with(';')
@@ -68,6 +89,7 @@ impl Parser {
             }
         }
         self.line.clear();
+self.continued_at = None;
     }
 
     pub(super) fn problems(&self) -> Option<String> {

@@ -26,15 +26,12 @@ pub(crate) fn infer(mb: Bits, flight: &Flight) -> Inference {
     if mb == Bits::ZERO {
         return Inference::Unknown;
     }
-    let fitting = REGISTERS
-        .map(|number| Register::decode(number, mb).filter(|register| flight.allows(register)));
-    let all = || fitting.iter().flatten();
-    match only(all()).or_else(|| only(all().filter(|register| is_typical(register)))) {
-        Some(&register) => Inference::Known(register),
-        None if all().next().is_none() => Inference::Unknown,
-        None => {
-            Inference::Ambiguous(fitting.map(|fit| fit.map_or(0, |register| register.number())))
-        }
+    let fit = |number| Register::decode(number, mb).filter(|register| flight.allows(register));
+    let fitting = || REGISTERS.into_iter().filter_map(fit);
+    match only(fitting()).or_else(|| only(fitting().filter(is_typical))) {
+        Some(register) => Inference::Known(register),
+        None if fitting().next().is_none() => Inference::Unknown,
+        None => Inference::Ambiguous(REGISTERS.map(|number| fit(number).map_or(0, |_| number))),
     }
 }
 

@@ -15,7 +15,7 @@ EMERGENCIES = ["none", "general", "lifeguard", "minfuel", "nordo", "unlawful", "
 MIN_REGISTER_AGREEMENT = 0.99
 
 SAME = {
-    "df": "df", "typecode": "tc", "subtype": "subtype", "squawk": "squawk", "version": "version",
+    "df": "df", "typecode": "tc", "squawk": "squawk", "version": "version",
     "capability": "capability", "flight_status": "flight_status",
     "downlink_request": "downlink_request", "utility_message": "utility_message",
     "cross_link_capability": "cross_link_capable", "sensitivity_level": "sensitivity_level",
@@ -59,6 +59,7 @@ def coded(key, names):
 
 
 CONVERTED = {
+    "subtype": lambda line: line.get("subtype", {"status": 1, "acas_advisory": 2}.get(line["kind"])),
     "icao": lambda line: line.get("icao", "").upper(),
     "threat_icao": lambda line: line.get("threat_icao", "").upper(),
     "crc_valid": lambda line: "error" not in line,
@@ -120,6 +121,7 @@ def explain_field(key, line, theirs):
         "a callsign with a character outside the alphabet is dropped (Annex 10 table 3-9)": key == "callsign"
         and ours is None
         and (not theirs or "#" in theirs),
+        "DF16 has no CC field (Annex 10 3.1.2.8.3)": key == "cross_link_capability" and line["df"] == 16,
         "an aircraft at rest has no track": key == "track" and line.get("ground_speed_kt") == 0,
         "before version 2 the squawk's bits are zeros": key == "squawk" and tc == 28 and theirs == "0000",
         "version 0's operational status has none of these fields (A.2.3.11)": line.get("version") == 0 and ours is None,
