@@ -27,6 +27,8 @@ const MIN_FIX_INTERVAL_S: f64 = 0.3;
 const MAX_VELOCITY_ERROR_MPS: f64 = 20.0;
 /// The error of a range that no check can see: refraction, and the survey of the antenna.
 const UNSEEN_BIAS_M: f64 = 1.0;
+/// The errors of the clocks change within seconds, so a track averages all but this share away.
+const LASTING_CLOCK_SHARE: f64 = 0.4;
 /// The persistence of residuals is averaged over this many of them.
 const PERSISTENCE_MEMORY: f64 = 5000.0;
 /// The lasting part of the error is averaged over this many solutions.
@@ -161,8 +163,9 @@ impl Locator {
     }
 
     fn lasting(&self, solution: &Solution) -> Matrix2<f64> {
-        let share =
-            |range: &Range| (range.clock_variance + UNSEEN_BIAS_M.powi(2)) / range.variance();
+        let share = |range: &Range| {
+            (LASTING_CLOCK_SHARE * range.clock_variance + UNSEEN_BIAS_M.powi(2)) / range.variance()
+        };
         let expected = solution.used.iter().map(share).sum::<f64>() / solution.used.len() as f64;
         let seen = self.repeated / self.squared.max(f64::MIN_POSITIVE);
         solution.covariance.fixed_resize::<2, 2>(0.0) * expected.max(seen).min(1.0)

@@ -31,6 +31,8 @@ mod station;
 mod status;
 mod survey;
 mod sync;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use fix::{Covariance, Fix, MAX_STATIONS, StationSet, Velocity};
 pub(crate) use network::{Event, Network};

@@ -7,9 +7,12 @@ use super::matcher::{Arrival, Matcher, Transmission};
 use super::merge::{Merge, Released};
 use super::pressure::Pressure;
 use super::solver::MIN_STATIONS;
-use super::station::Range;
+use super::station::{RADIO_SPEED, Range};
 use super::sync::Sync;
-use super::{Counts, Fix, NetworkStatus, Rejection, StationConfig, StationState, StationStatus};
+use super::{
+    Counts, Fix, NetworkStatus, Rejection, StationConfig, StationDetail, StationState,
+    StationStatus,
+};
 use crate::modes::{Frame, Message, Reception, Source};
 use crate::time::Timestamp;
 
@@ -26,7 +29,11 @@ const PROBED_FRAMES: usize = 1024;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Event {
     /// A transmission, once, however many stations heard it.
-    Frame(Reception),
+    Frame {
+        reception: Reception,
+        /// Its sender, if that is an aircraft, and whether it is suspect.
+        sender: Option<(u32, bool)>,
+    },
     Fix(Fix),
     /// An aircraft's stated position has begun or ceased to contradict the timing.
     Suspicion {
@@ -41,9 +48,10 @@ pub(crate) enum Event {
 struct Tally {
     frames: u64,
     late: u64,
+    matched: u64,
     heard: Option<Timestamp>,
     in_step: Option<Timestamp>,
-    /// The most by which the wall clock was behind its frames in this epoch, negated.
+    /// The least by which the wall clock was ahead of its frames in this epoch.
     least_delay_s: Option<f64>,
 }
 
@@ -250,20 +258,25 @@ impl Network {
             .plus_seconds(self.sync.clocks.skew_s(first.station));
         let mut reception = Reception::new(transmission.frame, now);
         if !is_from_aircraft(&message) {
-            return events.push(Event::Frame(reception));
+            let sender = None;
+            return events.push(Event::Frame { reception, sender });
         }
         let Some(aircraft) = self.sky.sender(&message, now) else {
             return self.counts.reject(Rejection::UnknownAddress);
         };
+        let address = message.address.value();
         if aircraft.passes_on(transmission.group, heard_by, now) {
             reception.address_known = heard_by > 1;
-            events.push(Event::Frame(reception));
+            let sender = Some((address, aircraft.suspect));
+            events.push(Event::Frame { reception, sender });
         }
         if heard_by > 1 {
             aircraft.hear(&message, now, &mut self.pressure);
+            for arrival in &transmission.arrivals {
+                self.tallies[arrival.station].matched += 1;
+            }
         }
 
-        let address = message.address.value();
         if message.cpr().is_some()
             && let Some(claim) = self.sync.beacons.claim(&transmission.frame)
             && let Some((_, ranges)) = self.sync.ranges(transmission)
@@ -326,13 +339,14 @@ impl Network {
                 },
                 frames: tally.frames,
                 sync_error_ns: (is_tied && antenna.noise_is_measured())
-                    .then_some(1e9 * error_m / super::station::RADIO_SPEED),
-                detail: super::StationDetail {
+                    .then_some(1e9 * error_m / RADIO_SPEED),
+                detail: StationDetail {
                     drift_ppm: (is_tied && !clocks.is_disciplined(index))
                         .then(|| clocks.drift_ppm(index)),
                     clock_jumps: history.jumps,
                     bad_stamps: self.merge.bad_stamps(index),
                     late_frames: tally.late,
+                    matched_frames: tally.matched,
                     is_late: is_recent(tally.heard) && !is_recent(tally.in_step),
                     fits_no_clock: history.scattered && !is_tied,
                     surveyed: antenna.surveyed,

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::station::ClockKind;
-use crate::modes::Frame;
+use crate::modes::{Frame, MLAT_RESULT_CLOCK};
 use crate::time::Timestamp;
 
 const SECOND: i64 = 1_000_000_000;
@@ -21,7 +21,7 @@ const MAX_GAIN: i64 = 5 * SECOND;
 /// A longer silence in a file is taken for a restart of the clock.
 const MAX_GAP: i64 = HOUR;
 /// Stamps that mark a multilateration result, and a receiver with no clock.
-const NOT_TIMES: [u64; 2] = [0xFF00_4D4C_4154, 0];
+const NOT_TIMES: [u64; 2] = [MLAT_RESULT_CLOCK, 0];
 
 /// A frame on its station's own time.
 #[derive(Clone, Copy, Debug)]
@@ -55,23 +55,31 @@ pub(super) struct Stamps {
 /// The instant at which a set of files starts.
 pub(super) struct Start {
     pub(super) time: Timestamp,
+    /// What the user gave.
+    given: Timestamp,
     /// A GPS stamp has set the time of day.
     from_gps: bool,
 }
 
 impl Start {
     pub(super) fn new(time: Timestamp) -> Self {
-        let from_gps = false;
-        Self { time, from_gps }
+        Self {
+            time,
+            given: time,
+            from_gps: false,
+        }
     }
 
     /// Dates a file's first GPS stamp: on the day of the start, unless it is just across midnight.
     fn date(&mut self, nanos_of_day: i64) -> Timestamp {
-        let same_day = nanos_of_day - self.time.nanos_of_day();
-        let nearest = within_half_a_day(same_day);
-        let near = self.from_gps || nearest.abs() < HOUR;
-        let time = later(self.time, if near { nearest } else { same_day });
-        if !std::mem::replace(&mut self.from_gps, true) || time < self.time {
+        let nearest = within_half_a_day(nanos_of_day - self.time.nanos_of_day());
+        // A start at midnight names only a day.
+        let is_near = nearest.abs() < HOUR && (self.from_gps || self.given.nanos_of_day() != 0);
+        let time = match is_near {
+            true => later(self.time, nearest),
+            false => later(self.given, nanos_of_day - self.given.nanos_of_day()),
+        };
+        if !std::mem::replace(&mut self.from_gps, true) || (is_near && time < self.time) {
             self.time = time;
         }
         time
@@ -197,4 +205,71 @@ fn within_half_a_day(nanos: i64) -> i64 {
 /// The instant `nanos` after `time`.
 pub(super) fn later(time: Timestamp, nanos: i64) -> Timestamp {
     Timestamp::from_unix_nanos(time.unix_nanos().saturating_add(nanos))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    /// The local times in milliseconds of a file's frames, negated after a restart.
+    fn local_ms(kind: ClockKind, stamps: &[u64]) -> (Vec<i64>, u64) {
+        let frame = "5D4840D6F8740F".parse().unwrap();
+        let (mut reader, mut queue) = (Stamps::new(kind, false), VecDeque::new());
+        let mut start = Start::new(Timestamp::default());
+        for &stamp in stamps {
+            reader.push((frame, stamp), Timestamp::default(), &mut start, &mut queue);
+        }
+        queue.extend(reader.finish(&mut start));
+        let sign = |stamped: &Stamped| if stamped.restarted { -1 } else { 1 };
+        let times = queue
+            .iter()
+            .map(|s| sign(s) * (s.local.unix_nanos() + 500_000) / 1_000_000);
+        (times.collect(), reader.bad)
+    }
+
+    fn free_running(milliseconds: &[u64]) -> (Vec<i64>, u64) {
+        let ticks: Vec<u64> = milliseconds.iter().map(|ms| ms * 12_000).collect();
+        local_ms(ClockKind::FreeRunning, &ticks)
+    }
+
+    #[test]
+    fn one_damaged_stamp_costs_one_frame() {
+        assert_eq!(
+            free_running(&[500, 510, 90_000, 520, 1, 530]),
+            (vec![0, 10, 20, 30], 2)
+        );
+        assert_eq!(free_running(&[90_000, 500, 510]), (vec![0, 10], 1));
+    }
+
+    #[test]
+    fn a_gap_is_kept_and_a_restart_is_bridged() {
+        assert_eq!(
+            free_running(&[500, 510, 9500, 19_500]).0,
+            [0, 10, 9000, 19_000]
+        );
+        assert_eq!(free_running(&[500, 510, 3, 8]).0, [0, 10, -10, 15]);
+    }
+
+    #[test]
+    fn gps_time_runs_on_past_midnight() {
+        let stamps = [86_399 << 30, 500_000_000, 90_000 << 30, 1 << 30];
+        let expected = vec![86_399_000, 86_400_500, 86_401_000];
+        assert_eq!(local_ms(ClockKind::Gps, &stamps), (expected, 1));
+    }
+
+    #[test]
+    fn a_multilateration_result_is_no_arrival() {
+        let stamps = [MLAT_RESULT_CLOCK, MLAT_RESULT_CLOCK, 0, 0];
+        assert_eq!(local_ms(ClockKind::FreeRunning, &stamps), (vec![], 4));
+    }
+
+    proptest! {
+        #[test]
+        fn every_frame_is_timed_or_counted(stamps: Vec<u64>, gps: bool) {
+            let (times, bad) = local_ms(if gps { ClockKind::Gps } else { ClockKind::FreeRunning }, &stamps);
+            prop_assert_eq!(times.len() + bad as usize, stamps.len());
+        }
+    }
 }

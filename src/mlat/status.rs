@@ -58,6 +58,8 @@ pub(crate) struct StationDetail {
     pub(crate) bad_stamps: u64,
     /// Frames that came after their turn.
     pub(crate) late_frames: u64,
+    /// Frames of which another station had a copy at the right time.
+    pub(crate) matched_frames: u64,
     /// All of its frames have lately come after their turn.
     pub(crate) is_late: bool,
     /// It hears the same ADS-B aircraft as other stations, but at times that no clock explains.

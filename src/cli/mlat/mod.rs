@@ -13,7 +13,7 @@ use anyhow::Context as _;
 
 use super::publish::{self, Publisher};
 use super::{exit, logger, stop, values};
-use crate::mlat::{Event, Network};
+use crate::mlat::{Event, Network, NetworkStatus, StationState};
 use crate::modes::Address;
 use crate::output::Context;
 use crate::time::Timestamp;
@@ -86,6 +86,8 @@ struct Session<'a> {
     clock: WallClock,
     feeds: Vec<Feed>,
     network: Network,
+    /// What the reports show.
+    summary: NetworkStatus,
     events: Vec<Event>,
     publisher: Publisher,
     /// The stream time of the first epoch.
@@ -126,12 +128,14 @@ impl<'a> Session<'a> {
         };
         let configs = stations.iter().map(|s| s.config.clone()).collect();
         let start = args.start_time.unwrap_or_default();
+        let network = Network::new(configs, args.all_aircraft, start, clock.now());
         let mut session = Self {
             args,
             live,
             clock,
             feeds,
-            network: Network::new(configs, args.all_aircraft, start, clock.now()),
+            summary: network.status(0.0),
+            network,
             events: Vec::new(),
             publisher: Publisher::open(&args.publish, context, &paths)?,
             first_epoch: None,
@@ -216,7 +220,15 @@ impl<'a> Session<'a> {
         let mut events = std::mem::take(&mut self.events);
         for event in events.drain(..) {
             match event {
-                Event::Frame(reception) => self.publisher.frame(&reception),
+                Event::Frame { reception, sender } => {
+                    // The tracker forgets an aircraft on its own schedule, so it is told every time.
+                    if let Some((address, suspect)) = sender {
+                        self.publisher
+                            .tracker_mut()
+                            .set_position_suspect(Address::icao(address), suspect);
+                    }
+                    self.publisher.frame(&reception);
+                }
                 Event::Fix(fix) => self.publisher.fix(&fix),
                 Event::Suspicion { address, suspect } => {
                     let address = Address::icao(address);
@@ -238,23 +250,27 @@ impl<'a> Session<'a> {
         self.events = events;
     }
 
-    fn idle_s(&self) -> f64 {
-        let idle = self.live.then(|| self.epoch.1.elapsed());
-        idle.unwrap_or_default().as_secs_f64()
-    }
-
     fn refresh_status(&mut self) {
-        let status = self.network.status(self.idle_s());
+        let idle = self
+            .live
+            .then(|| self.epoch.1.elapsed())
+            .unwrap_or_default();
+        let status = self.network.status(idle.as_secs_f64());
         let shown = &mut self.publisher.health_mut().network;
         if let Some(before) = shown {
             report::announce(before, &status, self.live);
+        }
+        // The files of a replay end one by one, and each is summed up as it last was.
+        for (old, new) in self.summary.stations.iter_mut().zip(&status.stations) {
+            if self.live || new.state != StationState::Silent || old.state == StationState::Silent {
+                old.clone_from(new);
+            }
         }
         *shown = Some(status);
     }
 
     fn report(&self) -> String {
-        let status = self.network.status(self.idle_s());
-        report::network(&status, self.network.counts(), &self.feeds)
+        report::network(&self.summary, self.network.counts(), &self.feeds)
     }
 
     fn report_if_due(&mut self) {
@@ -272,9 +288,9 @@ impl<'a> Session<'a> {
 
     /// Says why there has been no fix. False if there has been one.
     fn explain_no_fix(&self) -> bool {
-        let (status, counts) = (self.network.status(self.idle_s()), self.network.counts());
+        let counts = self.network.counts();
         if counts.fixes == 0 {
-            log::warn!("no fix: {}", report::why_no_fix(&status, counts));
+            log::warn!("no fix: {}", report::why_no_fix(&self.summary, counts));
         }
         counts.fixes == 0
     }

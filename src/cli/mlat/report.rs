@@ -3,7 +3,12 @@
 use indicatif::HumanCount;
 
 use super::feeds::Feed;
-use crate::mlat::{Counts, NetworkStatus, Rejection, StationState, StationStatus};
+use crate::mlat::{Counts, MIN_STATIONS, NetworkStatus, Rejection, StationState, StationStatus};
+
+/// Worse than a receiver that stamps to the sample at 2 MS/s.
+const POOR_SYNC_NS: f64 = 400.0;
+/// Of so many frames, a station in a network shares some with the others.
+const MANY_FRAMES: u64 = 1000;
 
 /// Says what has changed between two states of the network.
 pub(super) fn announce(before: &NetworkStatus, after: &NetworkStatus, live: bool) {
@@ -76,6 +81,13 @@ fn notes(station: &StationStatus, feed: &Feed) -> Vec<String> {
         Some("not connected")
     } else if 2 * detail.bad_stamps > station.frames {
         Some("its timestamps are of no use: check \"clock\", and that it is a receiver's own feed")
+    } else if station.sync_error_ns > Some(POOR_SYNC_NS) {
+        Some("its timing is poor: check its position and its height")
+    } else if station.state == StationState::Synchronised
+        && detail.matched_frames == 0
+        && station.frames > MANY_FRAMES
+    {
+        Some("none of its frames matches another station's: check its position and \"clock\"")
     } else if station.state != StationState::Unsynchronised {
         None
     } else if detail.is_late {
@@ -116,7 +128,7 @@ pub(super) fn why_no_fix(status: &NetworkStatus, counts: &Counts) -> &'static st
         .stations
         .iter()
         .filter(|s| s.frames > 2 * s.detail.bad_stamps);
-    if heard.count() < crate::mlat::MIN_STATIONS {
+    if heard.count() < MIN_STATIONS {
         return "fewer than three stations have sent Beast frames with timestamps";
     }
     let is_tied = |s: &&StationStatus| {
@@ -127,15 +139,21 @@ pub(super) fn why_no_fix(status: &NetworkStatus, counts: &Counts) -> &'static st
     };
     let tied = status.stations.iter().filter(is_tied).count();
     // Every start has unknown addresses and unsynchronised clocks, which say nothing later.
-    let later = Rejection::ALL
-        .into_iter()
-        .skip(2)
-        .filter(|&reason| counts.rejected(reason) > 0);
+    let is_telling = |&reason: &Rejection| {
+        counts.rejected(reason) > 0
+            && !matches!(
+                reason,
+                Rejection::UnknownAddress | Rejection::Unsynchronised
+            )
+    };
+    let later = Rejection::ALL.into_iter().filter(is_telling);
     match later.max_by_key(|&reason| counts.rejected(reason)) {
-        None if tied < crate::mlat::MIN_STATIONS => {
+        None if tied < MIN_STATIONS => {
             "fewer than three clocks are synchronised; the stations must hear the same ADS-B aircraft"
         }
-        None => "every aircraft states its own position; --all-aircraft locates those too",
+        None => {
+            "no aircraft without an ADS-B position was heard; --all-aircraft locates the others too"
+        }
         Some(Rejection::TooFewStations) => {
             "too few transmissions reach three synchronised stations"
         }
