@@ -10,9 +10,10 @@ from argparse import Namespace
 from pathlib import Path
 
 import numpy as np
-from modes import REPLIES, SQUITTERS, Flight, moved, schedule
 from network import CENTRE, SPEED, ecef
 from scene import Transmitter, mode_s_pulses
+
+from modes import REPLIES, SQUITTERS, Flight, moved, schedule
 
 SECONDS = 8
 RATE = 2.4e6
