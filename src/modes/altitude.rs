@@ -2,8 +2,6 @@
 //!
 //! The 13 bits are C1 A1 C2 A2 C4 A4 M B1 Q B2 D2 B4 D4. Squitters leave out M.
 
-use crate::geo::METRES_PER_FOOT;
-
 const M_BIT: u32 = 1 << 6;
 const Q_BIT: u32 = 1 << 4;
 /// The places of D2 D4 A1 A2 A4 B1 B2 B4, a Gray code in steps of 500 ft.
@@ -24,12 +22,11 @@ pub(super) fn is_fine(code: u32) -> bool {
 
 /// Feet, from the 13 bits of a reply.
 pub(super) fn decode_13(code: u32) -> Option<i32> {
-    let without_m = code >> 7 << 6 | code & 0x3F;
     if code & M_BIT != 0 {
-        // The standard keeps these codes for metres, which the transponders that use them count.
-        Some((f64::from(without_m) / METRES_PER_FOOT).round() as i32)
+        // The standard reserves these codes for metres, and has never assigned them.
+        None
     } else if code & Q_BIT != 0 {
-        let steps = without_m >> 5 << 4 | without_m & 0xF;
+        let steps = code >> 7 << 5 | code >> 1 & 0x10 | code & 0xF;
         Some(25 * steps as i32 + BINARY_FLOOR_FT)
     } else {
         decode_gillham(code)
@@ -110,6 +107,7 @@ mod tests {
     #[test]
     fn zero_and_illegal_codes_are_no_altitude() {
         assert_eq!(decode_13(0), None);
+        assert_eq!(decode_13(encode_13(9000) | M_BIT), None);
         assert_eq!(decode_13(scatter(0b111, &HUNDREDS)), None);
         assert_eq!(decode_13(scatter(0b101, &HUNDREDS)), None);
     }

@@ -20,10 +20,7 @@ impl Bits {
         u128::from(self.0) << (128 - LENGTH) >> (first - 1)
     }
 
-    pub(crate) fn to_bytes(self) -> [u8; 7] {
-        let [_, bytes @ ..] = self.0.to_be_bytes();
-        bytes
-    }
+    
 
     /// Bits `first` to `last`, at most 32 of them.
     pub(crate) fn field(self, first: u32, last: u32) -> u32 {

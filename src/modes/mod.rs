@@ -47,9 +47,8 @@ pub(crate) use cpr::Cpr;
 pub(crate) use identity::{Category, Emergency};
 pub(crate) use message::Body;
 pub(crate) use reception::MLAT_RESULT_CLOCK;
-pub(crate) use reply::{AirAir, FlightStatus, Reply};
+pub(crate) use reply::{FlightStatus, Reply};
 pub(crate) use squitter::{
-    AirbornePosition, AltitudeSource, Capabilities, GroundVelocity, Integrity, Modes,
-    NicSupplements, OperationalMode, OperationalStatus, SelectedAltitude, SurfaceStatus,
-    TargetState, Velocity,
+    AltitudeSource, GroundVelocity, Integrity, Modes, NicSupplements, OperationalStatus,
+    SelectedAltitude, TargetState, Velocity,
 };

@@ -24,6 +24,5 @@ pub(crate) use aircraft::{CprMethod, Wind};
 pub(crate) use api::*;
 pub(crate) use known::Value;
 pub(crate) use locator::PositionFault;
-pub(crate) use range::DEFAULT_MAX_RANGE_M;
+
 pub(crate) use stats::TrackStats;
-pub(crate) use tracker::MAX_AIRCRAFT;

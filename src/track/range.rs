@@ -4,7 +4,7 @@ use super::TrackerConfig;
 use crate::geo::Position;
 
 /// The radio horizon from a mountain to 45,000 ft.
-pub(crate) const DEFAULT_MAX_RANGE_M: f64 = 700e3;
+const DEFAULT_MAX_RANGE_M: f64 = 700e3;
 /// Enough positions that one faulty transponder's first few cannot raise the warning.
 const MIN_FAILURES: u64 = 10;
 

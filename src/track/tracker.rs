@@ -15,7 +15,7 @@ use crate::modes::{
 use crate::time::Timestamp;
 
 /// The most aircraft in the table: over twice as many as fly at once in the whole world.
-pub(crate) const MAX_AIRCRAFT: usize = 50_000;
+pub(super) const MAX_AIRCRAFT: usize = 50_000;
 /// A full table is searched for addresses heard only once at most once in this many refusals.
 const REFUSALS_PER_PURGE: u64 = 1_000;
 

@@ -10,9 +10,8 @@ const MODE_AC_DIGITS: usize = 4;
 const SHORT_DIGITS: usize = 14;
 const LONG_DIGITS: usize = 28;
 const ADDRESS_DIGITS: usize = 6;
-const FRAME_NAMES: [&str; 8] = [
-    "frame", "hex", "msg", "message", "raw", "rawmsg", "data", "avr",
-];
+/// What a header may call its columns, apart from the time.
+const COLUMN_NAMES: [&str; 11] = ["frame", "hex", "msg", "message", "raw", "rawmsg", "data", "avr", "icao", "address", "rssi"];
 
 pub(super) enum Line {
     /// Its frames, if any, were taken.
@@ -171,17 +170,17 @@ fn fields(line: &str, delimiter: u8) -> impl Iterator<Item = &str> {
 }
 
 fn read_header(line: &str) -> Option<Header> {
-    let columns = || fields(line, delimiter(&[line]).unwrap_or(b','));
-    let names_frame = |field: &str| {
-        FRAME_NAMES
-            .iter()
-            .any(|name| field.eq_ignore_ascii_case(name))
+    let delimiter = delimiter(&[line]).unwrap_or(b' ');
+    let columns = || fields(line, delimiter);
+    let is_known = |name: &str| {
+        line_time::is_time_name(name) || COLUMN_NAMES.iter().any(|known| name.eq_ignore_ascii_case(known))
     };
-    let time_column = columns().position(line_time::is_time_name);
-    // A sentence of a banner may hold such words too.
-    let is_table = delimiter(&[line]) != Some(b' ') || columns().count() <= 3;
-    let has_names = columns().any(names_frame) || time_column.is_some();
-    (is_table && has_names && !line.contains('{')).then_some(Header { time_column })
+    // A sentence may hold such words too.
+    let is_header = match delimiter {
+        b' ' => columns().all(is_known),
+        _ => columns().any(is_known) && columns().all(|name| name.split(' ').count() <= 2),
+    };
+    (is_header && !line.contains('{')).then(|| Header { time_column: columns().position(line_time::is_time_name) })
 }
 
 fn time_in_row<'a, I: Iterator<Item = &'a str>>(

@@ -83,7 +83,9 @@ fn a_frame_is_found_in_every_form() {
         "4840D6;F;",
         "1379574427.9127481!ADS-B*F;",
         r#"{"hex": "F", "df": 17}"#,
-        "20240101120000,F", "\x1B[1;32mF\x1B[0m", "{\n*F;",
+        "20240101120000,F",
+        "\x1B[1;32mF\x1B[0m",
+        "{\n*F;",
         "0.12345678901234\tF",
     ];
     for (form, frame) in forms
@@ -170,8 +172,8 @@ fn a_small_number_is_a_time_only_where_it_must_be() {
 fn a_line_may_hold_several_frames() {
     let array = format!(r#"[{{"t":1,"hex":"{LONG}"}},{{"t":3,"hex":"{SHORT}"}}]"#);
     assert_eq!(offsets_ms(&text(&array)), [1000, 3000]);
-let parsed: serde_json::Value = serde_json::from_str(&array).unwrap();
-assert_eq!(text(format!("{parsed:#}")), text(&array));
+    let parsed: serde_json::Value = serde_json::from_str(&array).unwrap();
+    assert_eq!(text(format!("{parsed:#}")), text(&array));
     for line in [
         array,
         format!("*{LONG};*0000;*{SHORT};"),
@@ -199,7 +201,7 @@ fn a_column_vouches_only_for_the_address_that_the_parity_gives() {
 fn unreadable_lines_are_counted() {
     let huge = "8".repeat(text::MAX_LINE_BYTES + 1);
     let log = format!(
-        "{LONG}\r\n\r\n*{};\r\n{huge}\r\n*{};\r\n{SHORT}",
+        "{LONG}\r\n\r\n*{};\r\n{huge}\r\n*{};\r\nnot a frame\r\n{SHORT}",
         &LONG[..20],
         &LONG[..14]
     );
@@ -207,7 +209,7 @@ fn unreadable_lines_are_counted() {
     assert_eq!(hex(&frames), [LONG, SHORT]);
     let problems = problems.unwrap();
     assert!(
-        ["3 lines", "line 3", "1 over the limit"]
+        ["4 lines", "line 3", "1 over the limit"]
             .iter()
             .all(|part| problems.contains(part)),
         "{problems}"

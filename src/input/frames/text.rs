@@ -14,9 +14,9 @@ pub(super) struct Parser {
     line: String,
     is_too_long: bool,
     after_carriage_return: bool,
-in_colour_code: bool,
-/// Where the latest line begins, in a JSON object that is printed over several.
-continued_at: Option<usize>,
+    in_colour_code: bool,
+    /// Where the latest line begins, in a JSON object that is printed over several.
+    continued_at: Option<usize>,
     lines_before: u64,
     header: Option<Header>,
     unreadable: u64,
@@ -33,8 +33,8 @@ impl Parser {
             match byte {
                 b'\n' if ends_crlf => {}
                 b'\n' | b'\r' => self.end_line(entries),
-ESCAPE => self.in_colour_code = true,
-_ if self.in_colour_code => self.in_colour_code = !byte.is_ascii_alphabetic(),
+                ESCAPE => self.in_colour_code = true,
+                _ if self.in_colour_code => self.in_colour_code = !byte.is_ascii_alphabetic(),
                 _ if self.line.len() >= MAX_LINE_BYTES => self.is_too_long = true,
                 b'*' | b'@' | b'<' if self.ends_with_avr() => {
                     self.finish(entries);
@@ -48,23 +48,23 @@ _ if self.in_colour_code => self.in_colour_code = !byte.is_ascii_alphabetic(),
     }
 
     fn end_line(&mut self, entries: &mut Vec<Entry>) {
-    let goes_on = match self.continued_at {
-        None => self.line.trim_ascii() == "{",
-        Some(at) => {
-            let is_open = self.line.matches('{').count() > self.line.matches('}').count();
-            is_open && self.line[at..].starts_with([' ', '\t']) && !self.is_too_long
+        let goes_on = match self.continued_at {
+            None => self.line.trim_ascii() == "{",
+            Some(at) => {
+                let is_open = self.line.matches('{').count() > self.line.matches('}').count();
+                is_open && self.line[at..].starts_with([' ', '\t']) && !self.is_too_long
+            }
+        };
+        if goes_on {
+            self.continued_at = Some(self.line.len());
+        } else {
+            self.finish(entries);
         }
-    };
-    if goes_on {
-        self.continued_at = Some(self.line.len());
-    } else {
-        self.finish(entries);
+        self.in_colour_code = false;
+        self.lines_before += 1;
     }
-    self.in_colour_code = false;
-    self.lines_before += 1;
-}
 
-/// AVR may come with no line breaks.
+    /// AVR may come with no line breaks.
     fn ends_with_avr(&self) -> bool {
         let line = self.line.trim_ascii();
         line.starts_with(['*', '@', '<']) && line.ends_with(';')
@@ -89,7 +89,7 @@ _ if self.in_colour_code => self.in_colour_code = !byte.is_ascii_alphabetic(),
             }
         }
         self.line.clear();
-self.continued_at = None;
+        self.continued_at = None;
     }
 
     pub(super) fn problems(&self) -> Option<String> {

@@ -1,4 +1,5 @@
 use super::*;
+use crate::track::tracker::MAX_AIRCRAFT;
 
 #[test]
 fn only_an_intact_announcement_makes_an_aircraft() {

@@ -10,7 +10,16 @@ from collections import Counter
 import pyModeS
 
 REFERENCE = (47.0, 1.0)
-EMERGENCIES = ["none", "general", "lifeguard", "minfuel", "nordo", "unlawful", "downed", "reserved"]
+EMERGENCIES = [
+    "none",
+    "general",
+    "lifeguard",
+    "minfuel",
+    "nordo",
+    "unlawful",
+    "downed",
+    "reserved",
+]
 # Which register a reply holds is a guess for both, in which we also weigh the physics.
 MIN_REGISTER_AGREEMENT = 0.99
 
@@ -59,27 +68,52 @@ def coded(key, names):
 
 
 CONVERTED = {
-    "subtype": lambda line: line.get("subtype", {"status": 1, "acas_advisory": 2}.get(line["kind"])),
+    "subtype": lambda line: line.get(
+        "subtype", {"status": 1, "acas_advisory": 2}.get(line["kind"])
+    ),
     "icao": lambda line: line.get("icao", "").upper(),
     "threat_icao": lambda line: line.get("threat_icao", "").upper(),
     "crc_valid": lambda line: "error" not in line,
     "category": lambda line: int(line["category"][1]),
     "airspeed": lambda line: line.get("ias_kt", line.get("tas_kt")),
-    "airspeed_type": lambda line: "IAS" if "ias_kt" in line else "TAS" if "tas_kt" in line else None,
-    "vr_source": lambda line: "BARO" if "baro_rate_fpm" in line else "GNSS" if "geo_rate_fpm" in line else None,
-    "threat_range": lambda line: line.get("threat_distance_km") and line["threat_distance_km"] / 1.852,
-    "supported_bds": lambda line: [name for name in line["bds_supported"].split() if name < "E"],
+    "airspeed_type": lambda line: (
+        "IAS" if "ias_kt" in line else "TAS" if "tas_kt" in line else None
+    ),
+    "vr_source": lambda line: (
+        "BARO"
+        if "baro_rate_fpm" in line
+        else "GNSS"
+        if "geo_rate_fpm" in line
+        else None
+    ),
+    "threat_range": lambda line: (
+        line.get("threat_distance_km") and line["threat_distance_km"] / 1.852
+    ),
+    "supported_bds": lambda line: [
+        name for name in line["bds_supported"].split() if name < "E"
+    ],
     "surveillance_status": lambda line: 3 * line["spi"] if "spi" in line else "alert",
     "vertical_status": coded("on_ground", {True: "on-ground", False: "airborne"}),
     "cpr_format": coded("cpr_format", {"even": 0, "odd": 1, None: None}),
     "hrd": coded("heading_reference", {"true": 0, "magnetic": 1, None: None}),
     "sil_supplement": coded("sil_per", {"hour": 0, "sample": 1, None: None}),
     "emergency_state": lambda line: EMERGENCIES.index(line["emergency"]),
-    "selected_altitude_source": coded("selected_altitude_source", {"mcp": "MCP/FCU", "fms": "FMS", None: "N/A"}),
-    "target_altitude_source": coded(
-        "target_altitude_source", {None: "unknown", "holding": "aircraft_altitude", "mcp": "mcp_fcu", "fms": "fms"}
+    "selected_altitude_source": coded(
+        "selected_altitude_source", {"mcp": "MCP/FCU", "fms": "FMS", None: "N/A"}
     ),
-} | {key: lambda line, word=word: word in line.get("advisory", "").split() for key, word in ADVISORY_WORDS.items()}
+    "target_altitude_source": coded(
+        "target_altitude_source",
+        {
+            None: "unknown",
+            "holding": "aircraft_altitude",
+            "mcp": "mcp_fcu",
+            "fms": "fms",
+        },
+    ),
+} | {
+    key: lambda line, word=word: word in line.get("advisory", "").split()
+    for key, word in ADVISORY_WORDS.items()
+}
 
 # Raw codes and descriptions of values that are compared, and data link details that adsbrx omits.
 NOT_COMPARED = {
@@ -113,10 +147,7 @@ def explain_frame(line):
 def explain_field(key, line, theirs):
     """Why one value of pyModeS is not ours."""
     tc, ours = line.get("tc"), value_of(key, line)
-    is_metric = tc is None and int(line["frame"][:8], 16) & 0x40
     reasons = {
-        "pyModeS reads no altitude in metres (M = 1)": theirs is None
-        and (key == "altitude" and is_metric or key == "threat_altitude" and bits(line, 37, 37)),
         "a GNSS height is not the barometric altitude (A.2.3.2.4)": key == "altitude" and tc in (20, 21, 22),
         "a callsign with a character outside the alphabet is dropped (Annex 10 table 3-9)": key == "callsign"
         and ours is None
@@ -145,7 +176,10 @@ def agree(key, ours, theirs, their_line):
         return theirs in (1, 2)
     # pyModeS says what kind of value is missing.
     if key in ("airspeed_type", "vr_source") and ours is None:
-        return their_line["airspeed" if key == "airspeed_type" else "vertical_rate"] is None
+        return (
+            their_line["airspeed" if key == "airspeed_type" else "vertical_rate"]
+            is None
+        )
     if isinstance(theirs, int | float) and ours is not None:
         return abs(ours - theirs) < TOLERANCES.get(key, 0.001)
     return ours == theirs
@@ -153,15 +187,27 @@ def agree(key, ours, theirs, their_line):
 
 def pymodes(line):
     """What pyModeS reads, in the register that we chose; and the registers that it would choose."""
-    theirs = dict(pyModeS.decode(line["frame"], reference=REFERENCE, surface_ref=REFERENCE))
+    theirs = dict(
+        pyModeS.decode(line["frame"], reference=REFERENCE, surface_ref=REFERENCE)
+    )
     if line["df"] not in (20, 21):
         return theirs, None
     candidates = theirs.get("bds_candidates") or [theirs.get("bds")]
-    head = ("df", "icao", "altitude", "squawk", "flight_status", "downlink_request", "utility_message")
+    head = (
+        "df",
+        "icao",
+        "altitude",
+        "squawk",
+        "flight_status",
+        "downlink_request",
+        "utility_message",
+    )
     theirs = {key: theirs[key] for key in head if key in theirs}
     if "," in line.get("bds", ""):
         name = "bds" + line["bds"].replace(",", "")
-        decoder = getattr(importlib.import_module(f"pyModeS.decoder.bds.{name}"), f"decode_{name}")
+        decoder = getattr(
+            importlib.import_module(f"pyModeS.decoder.bds.{name}"), f"decode_{name}"
+        )
         theirs |= decoder(bits(line, 1, 56))
     return theirs, candidates
 
@@ -174,7 +220,9 @@ def compare(lines, tally):
             continue
         theirs, candidates = pymodes(line)
         if "error" in line:
-            theirs = {"crc_valid": theirs.get("crc_valid")} if line["df"] in (17, 18) else {}
+            theirs = (
+                {"crc_valid": theirs.get("crc_valid")} if line["df"] in (17, 18) else {}
+            )
         elif line["df"] not in (17, 18):
             theirs.pop("crc_valid", None)
         if tc := line.get("tc"):
@@ -182,7 +230,11 @@ def compare(lines, tally):
             theirs.pop("wake_vortex" if tc <= 4 else "", None)
         if candidates and candidates != [None]:
             ours = line.get("bds_candidates", line.get("bds", "")).split()
-            tally["registers agreed" if set(ours) & set(candidates) else "registers differed"] += 1
+            tally[
+                "registers agreed"
+                if set(ours) & set(candidates)
+                else "registers differed"
+            ] += 1
         for key in theirs.keys() - NOT_COMPARED:
             if agree(key, value_of(key, line), theirs[key], theirs):
                 tally["fields agreed"] += 1
@@ -210,7 +262,10 @@ def main():
             print(f"  {count:7} {what}")
         print(*differences[:: len(differences) // 20 + 1], sep="\n", file=sys.stderr)
         named = tally["registers agreed"] + tally["registers differed"]
-        guesses_well = log == args.made_up or tally["registers agreed"] >= MIN_REGISTER_AGREEMENT * named
+        guesses_well = (
+            log == args.made_up
+            or tally["registers agreed"] >= MIN_REGISTER_AGREEMENT * named
+        )
         failed |= bool(differences) or not tally["fields agreed"] or not guesses_well
     sys.exit(failed)
 

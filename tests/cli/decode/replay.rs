@@ -34,7 +34,7 @@ fn a_log_without_times_gives_positions_and_counts_its_bad_lines() {
         &format!("my receiver\n*{ODD};\n*8D4062;\n??\n*{EVEN};\n"),
         &[],
     )
-    .says("2 lines");
+    .says("3 lines");
     assert_has(
         &output.json()[1],
         json!({"time": 0.5, "lat": 52.2572, "lon": 3.91937, "distance_km": null}),

@@ -51,7 +51,10 @@ fn synchronising_costs_little_and_the_phase_gains_over_magnitudes() {
         assert!(number(curve[curve.len() - 1], "ber") <= 1e-3);
         number(curve[0], "loss_db")
     });
-    assert!(ideal < coherent + 0.2 && coherent < magnitude, "{coherent} dB");
+    assert!(
+        ideal < coherent + 0.2 && coherent < magnitude,
+        "{coherent} dB"
+    );
     // No receiver of magnitudes beats 0.5 exp(-Eb/2N0), which loses 1.14 dB.
     assert!((1.0..2.0).contains(&magnitude), "{magnitude} dB");
 }
