@@ -20,8 +20,6 @@ impl Bits {
         u128::from(self.0) << (128 - LENGTH) >> (first - 1)
     }
 
-    
-
     /// Bits `first` to `last`, at most 32 of them.
     pub(crate) fn field(self, first: u32, last: u32) -> u32 {
         (self.0 >> (LENGTH - last) & mask(first, last)) as u32

@@ -6,6 +6,7 @@ mod known;
 mod locator;
 mod range;
 mod registers;
+mod squitters;
 mod stats;
 #[cfg(test)]
 mod tests;

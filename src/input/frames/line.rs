@@ -11,7 +11,9 @@ const SHORT_DIGITS: usize = 14;
 const LONG_DIGITS: usize = 28;
 const ADDRESS_DIGITS: usize = 6;
 /// What a header may call its columns, apart from the time.
-const COLUMN_NAMES: [&str; 11] = ["frame", "hex", "msg", "message", "raw", "rawmsg", "data", "avr", "icao", "address", "rssi"];
+const COLUMN_NAMES: [&str; 11] = [
+    "frame", "hex", "msg", "message", "raw", "rawmsg", "data", "avr", "icao", "address", "rssi",
+];
 
 pub(super) enum Line {
     /// Its frames, if any, were taken.
@@ -173,14 +175,19 @@ fn read_header(line: &str) -> Option<Header> {
     let delimiter = delimiter(&[line]).unwrap_or(b' ');
     let columns = || fields(line, delimiter);
     let is_known = |name: &str| {
-        line_time::is_time_name(name) || COLUMN_NAMES.iter().any(|known| name.eq_ignore_ascii_case(known))
+        line_time::is_time_name(name)
+            || COLUMN_NAMES
+                .iter()
+                .any(|known| name.eq_ignore_ascii_case(known))
     };
     // A sentence may hold such words too.
     let is_header = match delimiter {
         b' ' => columns().all(is_known),
         _ => columns().any(is_known) && columns().all(|name| name.split(' ').count() <= 2),
     };
-    (is_header && !line.contains('{')).then(|| Header { time_column: columns().position(line_time::is_time_name) })
+    (is_header && !line.contains('{')).then(|| Header {
+        time_column: columns().position(line_time::is_time_name),
+    })
 }
 
 fn time_in_row<'a, I: Iterator<Item = &'a str>>(
