@@ -1,5 +1,6 @@
 use std::collections::HashSet;
 use std::fs;
+use std::process::Stdio;
 
 use tempfile::tempdir;
 
@@ -129,6 +130,14 @@ fn after_ctrl_c_the_truth_ends_with_the_capture() {
 }
 
 #[test]
+fn a_closed_pipe_is_no_failure() {
+    let mut simulate = command(".", "simulate");
+    let mut child = simulate.stdout(Stdio::piped()).spawn().unwrap();
+    child.stdout = None;
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
 fn a_capture_that_is_not_as_asked_says_so() {
     for (flags, warning) in [
         ("--repeat 9 --duration 0.005", "only 4 of the 9 frames fit"),
@@ -150,6 +159,7 @@ fn mistakes_are_named_and_write_nothing() {
         ("sky.cu8", "goes after -o"),
         ("log.txt -o log.txt", "overwrite"),
         ("-o a.cu8 --truth a.cu8", "overwrite"),
+        ("-o a.cu8.gz", "cannot write .gz"),
         ("--truth -", "share standard output"),
         ("-o a.cu8 --rate 1M", "2 MS/s"),
         ("-o a.cu8 --frequency-offset 2M", "raise --rate"),

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use num_complex::Complex32;
 
 use crate::cli::{paths, stop, usage};
-use crate::input::iq::{CaptureFormat, CaptureWriter, Recorder};
+use crate::input::iq::{CaptureFormat, CaptureWriter, Recorder, WriteError};
 use crate::input::{BLOCK_SAMPLES, MODE_S_FREQUENCY_HZ};
 pub(crate) use flags::Args;
 use scene::Scene;
@@ -21,6 +21,8 @@ use truth::TruthFile;
 const WEAKEST_8_BIT_NOISE_DBFS: f64 = -40.0;
 /// Bursts that overlap clip now and then, as they do in a radio. More than this share is a mistake.
 const USUAL_CLIPPING: f64 = 1e-3;
+/// A reader would take a file with one of these names for something that it is not.
+const UNWRITTEN_EXTENSIONS: [&str; 7] = ["gz", "zst", "cu16", "cs24", "cu32", "cs32", "cf64"];
 
 /// What went into a capture.
 #[derive(Default)]
@@ -31,8 +33,16 @@ struct Totals {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let format = args.format.or(CaptureFormat::from_path(&args.output));
-    let format = format.unwrap_or(CaptureFormat::Cu8);
+    match simulate(args) {
+        Err(error) if error.downcast_ref().is_some_and(WriteError::is_broken_pipe) => Ok(()),
+        outcome => outcome,
+    }
+}
+
+fn simulate(args: &Args) -> anyhow::Result<()> {
+    let format = args
+        .format
+        .map_or_else(|| format_named_by(&args.output), Ok)?;
     let truth_path = truth_path(args);
     check_destinations(args, format, truth_path.as_deref())?;
     let frames = frames::read(&args.frames)?;
@@ -67,6 +77,16 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         )),
     );
     Ok(())
+}
+
+fn format_named_by(path: &Path) -> anyhow::Result<CaptureFormat> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    if UNWRITTEN_EXTENSIONS.contains(&extension.to_lowercase().as_str()) {
+        return Err(usage(format!(
+            "cannot write .{extension}; use .cu8, .cs8, .cs16, .cf32, .wav or .sigmf-data"
+        )));
+    }
+    Ok(CaptureFormat::from_path(path).unwrap_or(CaptureFormat::Cu8))
 }
 
 fn is_stdout(path: &Path) -> bool {
