@@ -18,7 +18,7 @@ const MAX_OFFSET_HZ: f64 = 1e3;
 /// 16 us of noise before the earliest burst and after the latest.
 const MARGIN_SAMPLES: usize = 320;
 /// One burst with bad timing makes dozens of errors, so a point needs many bursts as well.
-const MIN_BURSTS: u64 = 200;
+const MIN_BURSTS: u64 = 1000;
 /// Gives up on a point whose rate is under a hundredth of the target.
 const MAX_BITS_PER_ERROR: u64 = 100_000;
 /// Every curve goes this far, and then on until it is under the target.

@@ -65,7 +65,7 @@ fn the_table_has_a_row_for_each_decibel_and_the_loss() {
     let table = command(".", arguments).run().success().text();
     let rows: Vec<&str> = table.lines().collect();
     assert!(rows[0].ends_with("theory      ideal"), "{table}");
-    assert!(rows[11].starts_with("10 dB    7.83e-4"), "{table}");
+    assert!(rows[11].starts_with("10 dB     7.83e-4"), "{table}");
     assert!(rows[rows.len() - 1].starts_with("loss at 1e-3"), "{table}");
 }
 
