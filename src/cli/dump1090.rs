@@ -9,7 +9,7 @@ const EQUIVALENTS: &[(&[&str], &str)] = &[
     (&["--raw"], "-o raw"),
     (&["--mlat"], "-o avr"),
     (&["--device-type"], "--device DRIVER, or a file's name"),
-    (&["--device-index"], "--device driver=rtlsdr,serial=SERIAL"),
+    (&["--device-index"], "--device N"),
     (&["--enable-biastee"], "--bias-tee"),
     (&["--enable-agc", "--adaptive-range"], "--gain auto"),
     (&["--fix", "--aggressive"], "--effort normal or max"),

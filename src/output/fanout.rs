@@ -4,11 +4,8 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::destination::Outlet;
+use super::destination::{BATCH_BYTES, Outlet};
 use super::{Context, Destination, Encoder, Event, Format, Observer, Records};
-
-/// Records are handed to their thread in batches of this size, or at a flush.
-const BATCH_BYTES: usize = 64 << 10;
 
 /// A destination with the formats that are written to it.
 struct Channel {

@@ -23,7 +23,7 @@ pub(crate) struct Health {
     pub(crate) last_frame: Option<Timestamp>,
     /// Positions that passed the checks, and fixes.
     pub(crate) positions: u64,
-    /// Aircraft that were heard twice. One that expires and returns counts again.
+    /// Different aircraft that were heard twice.
     pub(crate) aircraft_seen: u64,
     /// The farthest position from `--receiver`.
     pub(crate) max_range_m: Option<f64>,

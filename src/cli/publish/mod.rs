@@ -1,5 +1,6 @@
 //! Everything downstream of the frames: the tracker, the counters and the outputs.
 
+mod census;
 mod flags;
 mod open;
 mod report;
@@ -18,6 +19,7 @@ use crate::modes::{Address, GroundVelocity, Reception};
 use crate::output::{Context, Event, Fanout, Health, Snapshot};
 use crate::time::Timestamp;
 use crate::track::{Tracker, TrackerConfig};
+use census::Census;
 pub(crate) use flags::Args;
 use report::Tally;
 use ticks::Ticks;
@@ -30,6 +32,7 @@ const STOP_POLL: Duration = Duration::from_millis(100);
 pub(crate) struct Publisher {
     tracker: Tracker,
     health: Health,
+    census: Census,
     fanout: Fanout,
     ticks: Ticks,
     /// The period of `--stats`, and the counters at the last report.
@@ -52,6 +55,7 @@ impl Publisher {
                 expire: context.expire,
             }),
             health: Health::default(),
+            census: Census::new(),
             fanout: open::outputs(args, &context)?,
             ticks: Ticks::default(),
             stats: args.stats.map(|period| (period, Tally::default())),
@@ -67,7 +71,9 @@ impl Publisher {
         let health = &mut self.health;
         health.frames_by_df[usize::from(reception.frame.df())] += 1;
         health.last_frame = Some(reception.time);
-        health.aircraft_seen += u64::from(update.aircraft.frames == 2);
+        if update.aircraft.is_confirmed() {
+            health.aircraft_seen += u64::from(self.census.add(update.aircraft.address));
+        }
         if let Some(place) = update.place {
             health.positions += 1;
             if place.distance_m > health.max_range_m {
@@ -84,12 +90,11 @@ impl Publisher {
             east_kt: velocity.east_mps / METRES_PER_SECOND_PER_KNOT,
             north_kt: velocity.north_mps / METRES_PER_SECOND_PER_KNOT,
         });
-        let is_new = self.tracker.get(address).is_none();
         let tracker = &mut self.tracker;
         if let Some(aircraft) =
             tracker.update_with_fix(address, fix.time, fix.position, fix.altitude_ft, velocity)
         {
-            self.health.aircraft_seen += u64::from(is_new);
+            self.health.aircraft_seen += u64::from(self.census.add(address));
             self.health.positions += 1;
             self.fanout.emit(Event::Fix(fix, aircraft));
         }
@@ -180,7 +185,11 @@ impl Publisher {
 
     /// After [`Self::close`], keeps the page up until Ctrl-C if it wants to stay.
     pub(crate) fn linger(self) {
-        while self.fanout.outlasts_the_run() && !stop::requested() {
+        if !self.fanout.outlasts_the_run() || stop::requested() {
+            return;
+        }
+        log::info!("the replay is over; the map stays up until Ctrl-C");
+        while !stop::requested() {
             thread::sleep(STOP_POLL);
         }
     }

@@ -21,6 +21,8 @@ use crate::output::Context;
 const DEMODULATOR: &str = "Demodulator";
 /// A replay wakes the outputs' threads no more often than this, unless their batches fill.
 const REPLAY_FLUSH_PERIOD: Duration = Duration::from_millis(20);
+/// Even a poor antenna hears something in this time, unless the sky is empty.
+const WORRYING_SILENCE: Duration = Duration::from_secs(60);
 
 #[derive(Debug, clap::Args)]
 #[group(id = "receive_flags")]
@@ -112,7 +114,11 @@ fn pump(
     publisher: &mut Publisher,
 ) -> anyhow::Result<()> {
     let mut flushed = Instant::now();
+    let mut worry_at = (source.live && !source.paced).then(|| flushed + WORRYING_SILENCE);
     while !stop::requested() {
+        if worry_at.take_if(|at| flushed >= *at).is_some() && publisher.heard_nothing() {
+            log::warn!("nothing decoded so far: {}", source.silence_advice.text());
+        }
         publisher.health_mut().source_lost =
             source.monitor.health().state == LinkState::Reconnecting;
         if stage.step(publisher)? == Flow::End {

@@ -88,7 +88,7 @@ impl Samples {
                 log::info!("caught up: raising the effort to {}", effort::name(to));
             }
             Some(Change::Exhausted) => log::warn!(
-                "falling behind the radio even at the lowest effort, so samples will be lost: \
+                "falling behind the radio even at the lowest effort, so samples may be lost: \
                  lower --rate, or give adsbrx more of the CPU"
             ),
             None => {}

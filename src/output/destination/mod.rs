@@ -15,7 +15,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 pub(crate) use address::{Destination, Endpoint, LOOPBACK};
-pub(super) use outlet::{Outlet, Pressure, Sink};
+pub(super) use outlet::{BATCH_BYTES, Outlet, Pressure, Sink};
 pub(crate) use udp::network_interface;
 
 use super::{Context, Format};

@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 use super::{POLL_PERIOD, explain};
 use crate::output::Records;
 
-/// A replay runs this far ahead of its slowest output.
-const REPLAY_QUEUE_BYTES: usize = 256 << 10;
+/// Records are sent once this many bytes have gathered, or at a flush. One batch fills a replay's
+/// queue, so that batches change hands without being copied.
+pub(in crate::output) const BATCH_BYTES: usize = 256 << 10;
 /// Ten seconds of JSON from a very busy sky.
 const LIVE_QUEUE_BYTES: usize = 4 << 20;
 /// How long a slow reader is waited for after Ctrl-C, or at the end of a live run.
@@ -99,8 +100,8 @@ impl Outlet {
         let (mut state, limit) = match self.pressure {
             Pressure::Drop => (queue.lock(), LIVE_QUEUE_BYTES),
             Pressure::Wait => {
-                let state = self.wait_while(&queue, |state| is_full(state, REPLAY_QUEUE_BYTES));
-                (state, REPLAY_QUEUE_BYTES)
+                let state = self.wait_while(&queue, |state| is_full(state, BATCH_BYTES));
+                (state, BATCH_BYTES)
             }
         };
         if state.ended {

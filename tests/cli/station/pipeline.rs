@@ -1,8 +1,9 @@
 //! Threads, signals and reports.
 
 use std::io::Write;
+use std::{fs, thread};
 
-use super::{IDENTIFICATION, Live, Log, POSITIONS, raw};
+use super::{IDENTIFICATION, Live, Log, POSITIONS, accept, raw, server};
 use crate::common::{Run, adsbrx};
 
 #[test]
@@ -19,6 +20,28 @@ fn the_number_of_threads_changes_nothing_in_the_output() {
     let alone = replay("1");
     assert!(alone.lines().count() > 20, "{alone}");
     assert!(replay("2") == alone && replay("5") == alone);
+}
+
+#[test]
+fn a_receiver_that_falls_behind_lowers_its_effort() {
+    let folder = tempfile::tempdir().unwrap();
+    let capture = folder.path().join("crowd.cu8");
+    let flags = "simulate --aircraft 400 --duration 0.5 -o".split(' ');
+    adsbrx().args(flags).arg(&capture).run().success();
+    let samples = fs::read(capture).unwrap();
+
+    let (listener, address) = server();
+    let mut command = adsbrx();
+    command.arg(format!("rtltcp://{address}"));
+    let receiver = command
+        .args(["--effort=max", "--threads=1", "-onone"])
+        .start();
+    // A radio that no computer can keep up with.
+    let mut radio = accept(&listener);
+    radio.write_all(b"RTL0\0\0\0\x05\0\0\0\x1d").unwrap();
+    thread::spawn(move || (0..200).try_for_each(|_| radio.write_all(&samples)));
+    receiver.wait_for_stderr("lowering the effort to normal");
+    receiver.stop("INT").success();
 }
 
 #[test]
