@@ -20,7 +20,7 @@ test:
 
 # Frames and CPU time beside dump1090-mutability, and beside any PEERS="PATH...".
 bench: build .ci/venv
-	packaging/install-packages dump1090-mutability
+	packaging/install-packages dump1090-mutability time
 	.ci/venv/bin/python benches/peers.py $(PEERS)
 
 deb: build

@@ -1,1 +1,4 @@
-//! What the demodulator hears.
+//! The demodulator against an independent simulator and against off-air captures.
+
+mod captures;
+mod scenes;
