@@ -1,12 +1,15 @@
 //! Samples a second through the demodulator, at each effort. `make bench` compares it with peers.
 
 use adsbrx::{Complex32, DemodConfig, Demodulator, Effort};
-use criterion::{Criterion, Throughput, criterion_main};
+use criterion::{Criterion, Throughput};
 
-fn efforts(criterion: &mut Criterion) {
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
     let level = |byte: u8| (f32::from(byte) - 127.5) / 128.0;
     let pairs = include_bytes!("../testdata/sky.cu8").chunks_exact(2);
-    let samples: Vec<Complex32> = pairs.map(|pair| Complex32::new(level(pair[0]), level(pair[1]))).collect();
+    let samples: Vec<Complex32> = pairs
+        .map(|pair| Complex32::new(level(pair[0]), level(pair[1])))
+        .collect();
     let mut group = criterion.benchmark_group("demodulate");
     group.throughput(Throughput::Elements(samples.len() as u64));
     for effort in [Effort::Fast, Effort::Normal, Effort::Max] {
@@ -23,10 +26,5 @@ fn efforts(criterion: &mut Criterion) {
         });
     }
     group.finish();
+    criterion.final_summary();
 }
-
-fn benches() {
-    efforts(&mut Criterion::default().configure_from_args());
-}
-
-criterion_main!(benches);

@@ -46,8 +46,8 @@ impl Plan {
     pub(super) fn new(effort: Effort) -> Self {
         match effort {
             Effort::Fast => Self {
-                body_over_noise: 5.0,
-                pulses_over_noise: 9.0,
+                body_over_noise: 5.5,
+                pulses_over_noise: 10.0,
                 gaps_over_pulses: 0.22,
                 skips_quiet: true,
                 headless_over_noise: f32::INFINITY,

@@ -22,7 +22,7 @@ const BAND_MHZ: f32 = 2.2;
 /// The raw power is a rougher measure than the filtered, so less of it is asked for.
 const LENIENCY: f32 = 0.85;
 
-/// The samples of each block, rounded to whole vectors.
+/// The first half of each block's samples, in whole vectors. That is enough to tell loud from quiet.
 struct Blocks<'a> {
     floats: &'a [f32],
     origin: f64,
@@ -79,7 +79,7 @@ pub(super) fn resample_loud<S: Simd>(
         floats: bytemuck::cast_slice(samples),
         origin,
         step,
-        length: (2.0 * step / LANES as f64).round() as usize * LANES,
+        length: (step / LANES as f64).ceil() as usize * LANES,
     };
     let mut probes = [(0.0, Complex32::ZERO, 0); PROBES];
     for (index, probe) in probes.iter_mut().enumerate() {
@@ -97,8 +97,9 @@ pub(super) fn resample_loud<S: Simd>(
         .fold(f32::MAX, |least, probe| least.min(probe.0));
     let mut filled = [false; MAX_BLOCKS];
     // Between frames with their carrier at DC, the block that varies least is not the faintest.
-    let faintness =
-        |probe: &&(f32, Complex32, usize)| (probe.0 + probe.1.norm_sqr() * step as f32).to_bits();
+    let faintness = |probe: &&(f32, Complex32, usize)| {
+        (probe.0 + probe.1.norm_sqr() * (blocks.length / 2) as f32).to_bits()
+    };
     if let Some(faintest) = probes.iter().min_by_key(faintness) {
         filled[faintest.2] = true;
     }

@@ -101,11 +101,11 @@ fn decode<const N: usize>(
     value: impl Fn([u8; N]) -> f32,
 ) {
     let (pairs, _) = bytes.as_chunks::<N>().0.as_chunks::<2>();
-    samples.extend(
-        pairs
-            .iter()
-            .map(|&[i, q]| Complex32::new(value(i), value(q))),
-    );
+    let converted = pairs
+        .iter()
+        .map(|&[i, q]| Complex32::new(value(i), value(q)));
+    // This lets the compiler use the widest vectors that the CPU has.
+    fearless_simd::dispatch!(fearless_simd::Level::new(), _ => samples.extend(converted));
 }
 
 fn encode<const N: usize>(
