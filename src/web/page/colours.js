@@ -4,8 +4,8 @@
 
 export const INK = {
   sea: "#09111c",
-  land: "#162231",
-  coast: "#33506b",
+  land: "#182536",
+  coast: "#3b5b7a",
   border: "#4a5d75",
   province: "#283a4f",
   graticule: "#8fb4dc12",
@@ -35,8 +35,9 @@ const BANDS = 24;
 /** One colour for each band from the lowest up, then grey for the ground and the unknown. */
 export const PALETTE = Array.from({ length: BANDS }, (_, band) => {
   const share = band / (BANDS - 1);
-  // Blues look darker than yellows of the same lightness.
-  return `hsl(${Math.round(22 + 278 * share)} 88% ${Math.round(58 + 17 * share ** 2)}%)`;
+  // Blues look darker than yellows and greens of the same lightness.
+  const lightness = 60 + 16 * Math.max(0, Math.min(1, (share - 0.5) * 4));
+  return `hsl(${Math.round(22 + 278 * share)} 84% ${Math.round(lightness)}%)`;
 }).concat("#a9b4c2");
 
 /** @param {number | null | undefined} feet */

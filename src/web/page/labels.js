@@ -21,9 +21,11 @@ const CROWD = 120;
  * @param {Camera} camera
  * @param {Sighting[]} sightings
  * @param {(string | null)[]} favoured the aircraft that must have a label
+ * @param {DOMRect[]} covered the parts of the map that lie under something else
  */
-export function drawLabels(context, camera, sightings, favoured) {
+export function drawLabels(context, camera, sightings, favoured, covered) {
   const room = new Room(camera.width, camera.height);
+  for (const { x, y, width, height } of covered) room.take(x, y, width, height);
   for (const { x, y } of sightings) {
     room.take(x - SYMBOL_PX / 2, y - SYMBOL_PX / 2, SYMBOL_PX, SYMBOL_PX);
   }
@@ -39,13 +41,14 @@ export function drawLabels(context, camera, sightings, favoured) {
     const note = urgent || sightings.length <= CROWD ? noteOf(flight) : "";
     const width = Math.max(name.length * LETTER_PX.name, note.length * LETTER_PX.note);
     const height = note ? 2 * LINE_PX : LINE_PX;
-    const top = y - height / 2;
     const gap = urgent ? GAP_PX + 8 : GAP_PX;
-    const sides = [x + gap, x - gap - width];
-    const left =
-      sides.find((side) => room.isFree(side, top, width, height)) ??
-      (urgent ? sides[+(sides[0] + width > camera.width)] : null);
-    if (left === null) continue;
+    const places = [0.5, 1, 0].flatMap((rise) => [
+      [x + gap, y - rise * height],
+      [x - gap - width, y - rise * height],
+    ]);
+    const free = places.find(([west, north]) => room.isFree(west, north, width, height));
+    if (!free && !urgent) continue;
+    const [left, top] = free ?? places[+(x + gap + width > camera.width)];
     room.take(left, top, width, height);
     if (urgent) {
       context.globalAlpha = 1;

@@ -40,6 +40,8 @@ export class MapView {
   #sightings = [];
   /** @type {string | null} */
   #hovered = null;
+  /** @type {DOMRect[]} */
+  #covered = [];
   /** @type {{ from: Pose, to: Pose, start: number } | null} */
   #glide = null;
   /** @type {{ ground?: Camera, trails?: Camera }} */
@@ -61,6 +63,7 @@ export class MapView {
     new ResizeObserver(([{ contentRect }]) => {
       if (!contentRect.width || !contentRect.height) return;
       this.camera = new Camera(this.camera.pose, contentRect.width, contentRect.height);
+      this.#covered = ["controls", "legend"].map(boxOnMap);
       this.#framed = false;
       this.update();
     }).observe(byId("map"));
@@ -213,7 +216,7 @@ export class MapView {
     this.#sightings = sight(camera, sky);
     const context = blank("symbols", camera);
     drawSymbols(context, camera, this.#sightings, sky.selected);
-    drawLabels(context, camera, this.#sightings, [sky.selected, this.#hovered]);
+    drawLabels(context, camera, this.#sightings, [sky.selected, this.#hovered], this.#covered);
   }
 }
 
@@ -231,6 +234,12 @@ function between(from, to, share) {
     bearing: from.bearing + share * 360 * shortWay((to.bearing - from.bearing) / 360),
     pitch: from.pitch + share * (to.pitch - from.pitch),
   };
+}
+
+/** @param {string} id */
+function boxOnMap(id) {
+  const { offsetLeft, offsetTop, offsetWidth, offsetHeight } = byId(id);
+  return new DOMRect(offsetLeft, offsetTop, offsetWidth, offsetHeight);
 }
 
 /**

@@ -16,6 +16,8 @@ import { kindOf } from "./shapes.js";
 const METRES_PER_SECOND_PER_KNOT = 1852 / 3600;
 /** An aircraft glides on from its last position for this long, and no further. */
 const COAST_S = 4;
+/** With more aircraft than this in sight, lines are hairlines, which are far quicker to draw. */
+const CROWD = 200;
 
 /**
  * Where an aircraft should be by now.
@@ -63,8 +65,8 @@ export function sight(camera, sky) {
 export function drawSymbols(context, camera, sightings, selected) {
   // Symbols shrink as they crowd.
   const room = Math.sqrt((camera.width * camera.height) / (sightings.length + 1));
-  const size = clamp(room / 70, 0.6, 1);
-  context.lineWidth = 1 / devicePixelRatio;
+  const size = clamp(room / 85, 0.6, 1);
+  context.lineWidth = sightings.length > CROWD ? 1 / devicePixelRatio : 1;
   for (const sighting of sightings) drawTethers(context, camera, sighting, size);
   for (const sighting of sightings) {
     context.save();
