@@ -165,6 +165,9 @@ fn station(station: &StationStatus) -> Json {
         "lat": station.site.position.lat,
         "lon": station.site.position.lon,
         "state": station.state.name(),
+        "late": station.detail.is_late,
+        "fits_no_clock": station.detail.fits_no_clock,
+        "drift_ppm": station.detail.drift_ppm,
         "frames": station.frames,
         "sync_error_ns": station.sync_error_ns,
     })

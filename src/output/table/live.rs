@@ -139,7 +139,7 @@ fn show(
             continue;
         };
         match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
-            (KeyCode::Char('q' | 'Q') | KeyCode::Esc, false) | (KeyCode::Char('c'), true) => {
+            (KeyCode::Char('q' | 'Q'), false) | (KeyCode::Char('c'), true) => {
                 stop.store(true, Ordering::Relaxed);
             }
             (_, true) => {}

@@ -17,6 +17,8 @@ import { RADIANS, clamp, metreAt, shortWay } from "./geo.js";
 const EYE_DISTANCE = 1.6;
 const MAX_PITCH = 66;
 const MAX_ZOOM = 25;
+/** Framing keeps this much more room above and below, so that the legend hides nothing. */
+const LEGEND_PX = 40;
 const METRES_PER_FOOT = 0.3048;
 /** Heights are stretched until an airliner's cruise takes up this share of the screen. */
 const CRUISE = { metres: 12000, share: 0.2, maxStretch: 40 };
@@ -122,10 +124,9 @@ export class Camera {
   }
 
   /**
-   * The pose that shows all these points.
-   * @param {Point[]} points
+   * The camera that shows all these points, from the same angles.
+   * @param {(Point & { feet?: number | null })[]} points
    * @param {number} leastMetres how much ground to show at the least
-   * @returns {Pose}
    */
   framing(points, leastMetres) {
     const first = points[0].x;
@@ -134,9 +135,19 @@ export class Camera {
     const least = leastMetres * metreAt(y);
     const scale = Math.min(
       this.width / Math.max(least, box.east - box.west),
-      this.height / Math.max(least, box.south - box.north),
+      Math.max(1, this.height - LEGEND_PX) / Math.max(least, box.south - box.north),
     );
-    return { ...this.pose, x, y, zoom: Math.log2(0.88 * scale) };
+    let camera = this.with({ x, y, zoom: Math.log2(0.88 * scale) });
+    /** @param {(typeof points)[0]} point */
+    const hidden = (point) => {
+      const pixel = camera.project(point, point.feet ?? 0);
+      return !pixel || camera.beyond(pixel, -12);
+    };
+    // Turning and tilting can push some out again.
+    for (let tries = 0; tries < 15 && points.some(hidden); tries++) {
+      camera = camera.with({ zoom: camera.pose.zoom - 0.1 });
+    }
+    return camera;
   }
 }
 

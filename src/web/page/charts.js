@@ -8,7 +8,7 @@ import { RADIANS } from "./geo.js";
 /** @typedef {[low: number, high: number]} Range */
 
 const MARGIN = { left: 40, right: 16, top: 10, bottom: 22 };
-const TICK_PX = { x: 70, y: 36, ring: 30 };
+const TICK_PX = { x: 70, y: 36, ring: 22 };
 
 /**
  * @param {string} tag

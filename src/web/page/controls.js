@@ -11,8 +11,8 @@ const FLAT = { pitch: 0, bearing: 0 };
 
 /** @param {MapView} map */
 export function addControls(map) {
-  byId("tilt").onclick = () => map.glide(map.camera.pose.pitch ? FLAT : TILTED);
-  byId("north").onclick = () => map.glide({ bearing: 0 });
+  byId("tilt").onclick = () => map.turn(map.camera.pose.pitch ? FLAT : TILTED);
+  byId("north").onclick = () => map.turn({ bearing: 0 });
   byId("fit").onclick = () => map.fit();
   byId("zoom-in").onclick = () => map.glide({ zoom: map.camera.pose.zoom + 1 });
   byId("zoom-out").onclick = () => map.glide({ zoom: map.camera.pose.zoom - 1 });

@@ -44,6 +44,7 @@ export function showDetails({ selectedFlight: flight, details }) {
   setText(byId("details-warning"), warningOf(flight));
 
   const altitude = altitudeOf(flight);
+  const position = [flight.lat, flight.lon].flatMap((angle) => angle?.toFixed(4) ?? []).join(", ");
   setFigures(byId("details-main"), [
     ["Altitude", altitude, flight.on_ground ? "" : `ft ${trendOf(flight)}`.trim()],
     ["Ground speed", number(flight.ground_speed_kt), "kt"],
@@ -51,8 +52,8 @@ export function showDetails({ selectedFlight: flight, details }) {
     ["Track", degrees(flight.track_deg)],
   ]);
   setFigures(byId("details-more"), [
-    ["Position", flight.at ? `${flight.lat?.toFixed(4)}, ${flight.lon?.toFixed(4)}` : "not known"],
-    ["Distance", flight.at && flight.distance_km === undefined ? "needs --receiver" : ""],
+    ["Position", position || "not known"],
+    ["Distance", position && flight.distance_km === undefined ? "needs --receiver" : ""],
     ["Bearing", degrees(flight.bearing_deg)],
     ["Squawk", flight.squawk],
     ["Vertical rate", number(flight.vertical_rate_fpm), "ft/min"],

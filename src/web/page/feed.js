@@ -29,9 +29,21 @@ import { toWorld } from "./geo.js";
  */
 
 /** @typedef {"silent" | "unsynchronised" | "synchronised" | "misplaced"} StationState */
-/** @typedef {Place & { name: string, state: StationState, frames: number, sync_error_ns: number | null }} Station */
 /** @typedef {[time: number, lat: number, lon: number, feet: number | null, afterGap: boolean]} SentPoint */
 /** @typedef {{ keep: number, add: SentPoint[] }} TrailChange */
+
+/**
+ * @typedef {object} Station
+ * @property {string} name
+ * @property {number} lat
+ * @property {number} lon
+ * @property {StationState} state
+ * @property {boolean} late
+ * @property {boolean} fits_no_clock
+ * @property {number | null} drift_ppm
+ * @property {number | null} sync_error_ns
+ * @property {number} frames
+ */
 
 /**
  * @typedef {object} Status
@@ -106,7 +118,10 @@ export class Sky {
       const { id, lat, lon } = aircraft;
       const kept = known.get(id)?.path.slice(0, trail.keep) ?? [];
       const path = kept.concat(trail.add.map(toTrailPoint));
-      const at = lat === undefined || lon === undefined ? null : toWorld({ lat, lon });
+      // After a replay, an aircraft whose position ran out stands at the end of its trail.
+      const end = answer.status.state === "ended" ? path.at(-1) : undefined;
+      const last = end ? { x: end.x, y: end.y } : null;
+      const at = lat === undefined || lon === undefined ? last : toWorld({ lat, lon });
       this.flights.set(id, { ...aircraft, at, path });
     }
     [this.#run, this.#cursor, this.status] = [answer.run, answer.cursor, answer.status];

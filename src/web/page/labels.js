@@ -13,7 +13,7 @@ const GAP_PX = 15;
 const SYMBOL_PX = 12;
 /** Measuring each text is slow, and a generous guess does as well. */
 const LETTER_PX = { name: 7.6, note: 5.8 };
-/** With more aircraft than this in sight, a label is only a name. */
+/** With more aircraft than this in sight, a label is only a name, with no halo. */
 const CROWD = 120;
 
 /**
@@ -62,13 +62,16 @@ export function drawLabels(context, camera, sightings, favoured, covered) {
 
   // Changing the font is slow too, so all the names go first and then all the notes.
   context.textBaseline = "top";
+  [context.strokeStyle, context.lineWidth, context.lineJoin] = [INK.plate, 3, "round"];
   for (const line of [0, 1]) {
     context.font = `${line ? "10px" : "600 11px"} system-ui, sans-serif`;
     for (const { name, note, align, x, top, opacity, flight } of labels) {
       context.globalAlpha = opacity;
       context.textAlign = align;
       context.fillStyle = alarmOf(flight) || (line ? INK.dim : INK.text);
-      context.fillText(line ? note : name, x, top + line * (LINE_PX + 1));
+      const [text, y] = line ? [note, top + LINE_PX + 1] : [name, top];
+      if (sightings.length <= CROWD) context.strokeText(text, x, y);
+      context.fillText(text, x, y);
     }
   }
 }

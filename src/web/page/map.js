@@ -105,6 +105,13 @@ export class MapView {
     this.#glideTo(this.camera.with({ ...this.#glide?.to, ...change }).pose);
   }
 
+  /** @param {Partial<Pose>} angles */
+  turn(angles) {
+    const pose = this.#automatic && this.#framing(angles);
+    if (pose) this.#glideTo(pose);
+    else this.glide(angles);
+  }
+
   /** Brings all the traffic into sight, and keeps it there. */
   fit() {
     this.following = false;
@@ -142,15 +149,18 @@ export class MapView {
     return near.sort((a, b) => distance(a) - distance(b))[0]?.flight.id ?? null;
   }
 
-  #framing() {
+  /** @param {Partial<Pose>} angles */
+  #framing(angles = {}) {
     const { status, flights } = this.sky;
     const sites = status ? [status.receiver ?? [], status.stations].flat().map(toWorld) : [];
-    const traffic = [...flights.values()].flatMap(({ at, path }) =>
-      status?.state === "ended" ? path : (at ?? []),
-    );
+    /** @type {(Point & { feet?: number | null })[]} */
+    const traffic = [...flights.values()].flatMap((flight) => {
+      const now = flight.at ? [{ ...flight.at, feet: feetOf(flight) }] : [];
+      return status?.state === "ended" ? [...flight.path, ...now] : now;
+    });
     const least = traffic.length ? LEAST_VIEW_M.traffic : LEAST_VIEW_M.empty;
     const points = [...sites, ...traffic];
-    return points.length ? this.camera.with(this.camera.framing(points, least)).pose : null;
+    return points.length ? this.camera.with(angles).framing(points, least).pose : null;
   }
 
   /** Small changes are let pass, so that the map does not creep. */

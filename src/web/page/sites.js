@@ -11,6 +11,8 @@ import { trace } from "./trace.js";
 
 const RING_SPACING_PX = 70;
 const MAX_RINGS = 8;
+/** A ring is labelled at the first of these that is in sight, in degrees from the top. */
+const LABEL_TURNS = [180, 90, 270, 0, 135, 225, 45, 315];
 /** Past the radio horizon of any aircraft, a ring tells nothing. */
 const FARTHEST_RING_KM = 500;
 
@@ -47,7 +49,8 @@ function drawRings(context, camera, centre) {
     const ring = Array.from({ length: 181 }, (_, index) => at(2 * index));
     const line = ring.flatMap(({ x, y }) => [x, y]);
     trace(rings, camera, line, turns);
-    const label = camera.project(at(camera.pose.bearing + 180));
+    const places = LABEL_TURNS.map((turn) => camera.project(at(camera.pose.bearing + turn)));
+    const label = places.find((pixel) => pixel && !camera.beyond(pixel, -20));
     if (label) context.fillText(`${number(km)} km`, label.x, label.y - 5);
   }
   context.strokeStyle = INK.ring;

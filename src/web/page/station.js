@@ -61,11 +61,20 @@ export function showStation(status, { figures, spectrum, rates, signals, coverag
 }
 
 /** @param {Station} station */
-function stationRow({ name, state, sync_error_ns, frames }) {
+function explain({ state, late, fits_no_clock }) {
+  if (state === "unsynchronised" && late) return "Not synchronised: its frames come out of turn";
+  if (state === "unsynchronised" && fits_no_clock) return "Not synchronised: it fits no clock";
+  return STATES[state];
+}
+
+/** @param {Station} station */
+function stationRow(station) {
+  const { name, state, sync_error_ns, drift_ppm, frames } = station;
   return element("tr", [
     element("td", [name]),
-    element("td", [STATES[state]], `key ${STATION_TONES[state]}`),
+    element("td", [explain(station)], `key ${STATION_TONES[state]}`),
     element("td", [sync_error_ns === null ? "" : `${number(sync_error_ns)} ns`]),
+    element("td", [drift_ppm === null ? "" : `${number(drift_ppm, 1)} ppm`]),
     element("td", [number(frames)]),
   ]);
 }

@@ -16,7 +16,7 @@ import { kindOf } from "./shapes.js";
 const METRES_PER_SECOND_PER_KNOT = 1852 / 3600;
 /** An aircraft glides on from its last position for this long, and no further. */
 const COAST_S = 4;
-/** With more aircraft than this in sight, lines are hairlines, which are far quicker to draw. */
+/** With more aircraft than this in sight, hairlines and no edges keep the drawing quick. */
 const CROWD = 200;
 
 /**
@@ -66,14 +66,15 @@ export function drawSymbols(context, camera, sightings, selected) {
   // Symbols shrink as they crowd.
   const room = Math.sqrt((camera.width * camera.height) / (sightings.length + 1));
   const size = clamp(room / 85, 0.6, 1);
-  context.lineWidth = sightings.length > CROWD ? 1 / devicePixelRatio : 1;
+  const crowded = sightings.length > CROWD;
+  context.lineWidth = crowded ? 1 / devicePixelRatio : 1;
   for (const sighting of sightings) drawTethers(context, camera, sighting, size);
   for (const sighting of sightings) {
     context.save();
     context.globalAlpha = sighting.opacity;
     context.translate(sighting.x, sighting.y);
     drawMarks(context, sighting.flight, selected, size);
-    drawOutline(context, camera, sighting.flight, size);
+    drawOutline(context, camera, sighting.flight, size, !crowded);
     context.restore();
   }
 }
@@ -142,8 +143,9 @@ function drawMarks(context, flight, selected, size) {
  * @param {Camera} camera
  * @param {Flight} flight
  * @param {number} size
+ * @param {boolean} edged
  */
-function drawOutline(context, camera, flight, size) {
+function drawOutline(context, camera, flight, size, edged) {
   const kind = kindOf(flight);
   const scale = size * kind.size * (flight.on_ground ? 0.75 : 1);
   const course = ((flight.track_deg ?? 0) - camera.pose.bearing) * RADIANS;
@@ -152,6 +154,7 @@ function drawOutline(context, camera, flight, size) {
   context.scale(scale, scale);
   context.fillStyle = colourOf(flight);
   context.fill(kind.outline);
+  if (!edged) return;
   context.lineWidth = 0.9 / devicePixelRatio / scale;
   context.strokeStyle = INK.sea;
   context.stroke(kind.outline);
