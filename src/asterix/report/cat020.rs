@@ -24,7 +24,6 @@ const OTHER_ADDRESS: u8 = 1;
 const NOT_ADSB: u8 = 2;
 const NO_DF18: u8 = 3;
 // I020/030
-const ABNORMAL_ALTITUDE: u8 = 12;
 const ILLEGAL_ADDRESS: u8 = 16;
 const ERROR_CORRECTED: u8 = 17;
 const UNDECODABLE_ALTITUDE: u8 = 18;
@@ -247,10 +246,8 @@ fn has_undecodable_altitude(squitter: &Squitter) -> bool {
 
 fn warnings(target: Target<'_>) -> Vec<Option<u8>> {
     let (squitter, address) = (target.plot.squitter(), target.aircraft.address);
-    let is_abnormal = squitter.is_some_and(|s| s.implausible && !s.place.surface);
     let is_illegal = address.is_icao() && matches!(address.value(), 0 | 0xff_ffff);
     vec![
-        is_abnormal.then_some(ABNORMAL_ALTITUDE),
         is_illegal.then_some(ILLEGAL_ADDRESS),
         squitter
             .is_some_and(was_corrected)

@@ -23,8 +23,6 @@ pub(super) struct Squitter {
     pub(super) reception: Reception,
     pub(super) message: Message,
     pub(super) place: Place,
-    /// The track refused another value of the frame, which can only be its altitude or motion.
-    pub(super) implausible: bool,
 }
 
 impl Squitter {

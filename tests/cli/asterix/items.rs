@@ -9,7 +9,7 @@ use super::{script, temporary};
 use crate::common::{Run, adsbrx, shared};
 
 /// The lines of `adsbrx asterix`, once libasterix has agreed with every value in them.
-pub(super) fn read_as_libasterix_does(file: &Path, cat020: &str) -> Vec<Json> {
+fn read_as_libasterix_does(file: &Path, cat020: &str) -> Vec<Json> {
     let mut reader = adsbrx();
     reader.args(["asterix", "--cat020-edition", cat020]);
     let printed = reader.arg(file).run().success();

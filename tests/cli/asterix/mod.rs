@@ -2,6 +2,9 @@
 
 mod inspect;
 mod items;
+mod log;
+mod peers;
+mod reports;
 
 use std::process::Command;
 
