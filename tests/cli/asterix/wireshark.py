@@ -43,6 +43,9 @@ def check(capture, records, cat020):
                 ):
                     expected[field].append(value)
 
+    # Wireshark 4.0 steps over the extension that holds this field.
+    expected.pop("asterix.020_V1_10_020_CF", None)
+
     command = ["tshark", "-n", "-r", capture, "-T", "fields"]
     for category, edition in {
         "019": "1.3",
