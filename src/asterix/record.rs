@@ -45,7 +45,7 @@ impl Record {
         self.items.extend(value.into_value().map(|v| (item, v)));
     }
 
-    /// Whether it has all the items that the standard asks of every record.
+    /// Whether it has the items by which a real record can be told.
     pub(crate) fn is_complete(&self) -> bool {
         has_all(&self.items, self.edition.mandatory_items())
     }
@@ -172,13 +172,18 @@ mod tests {
         assert!(complaint(Edition::Cat021V2_4, &early).1.contains("0.23"));
     }
 
+    /// Often one mark and an FX bit, so that an FSPEC reaches the late items.
+    fn octet() -> impl Strategy<Value = u8> {
+        prop_oneof![any::<u8>(), (0..8_u8).prop_map(|n| 1_u8 << n | 1)]
+    }
+
     proptest! {
-        #![proptest_config(Config { cases: 3000, rng_seed: RngSeed::Fixed(21), ..Config::default() })]
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(21), ..Config::with_cases(3000) })]
 
         #[test]
         fn any_octets_are_refused_or_can_be_written_again(
             edition in prop::sample::select(&ALL[..]),
-            body in prop::collection::vec(prop_oneof![any::<u8>(), (0..8_u8).prop_map(|n| 1_u8 << n | 1)], 0..24),
+            body in prop::collection::vec(octet(), 0..24),
         ) {
             for length in 0..=body.len() {
                 match Record::decode(edition, &block(edition, &body[..length])) {

@@ -58,12 +58,12 @@ impl Edition {
         }
     }
 
-    /// The items that the standard asks of every record.
+    /// Items that the standard asks of every record, by which a real one can be told.
     pub(super) fn mandatory_items(self) -> &'static [&'static str] {
         match self {
             Self::Cat019V1_3 => &["I010", "I000", "I140"],
             Self::Cat020V1_9 | Self::Cat020V1_10 => &["I010", "I020", "I140"],
-            Self::Cat021V2_4 => &["I010", "I040", "I080", "I090"],
+            Self::Cat021V2_4 => &["I010", "I040", "I080"],
             Self::Cat023V1_3 => &["I010", "I000", "I070"],
         }
     }

@@ -45,7 +45,10 @@ pub(super) const CAT023_ITEMS: &[Item] = &[
     fixed("I070", &[TIME_OF_DAY]),
     // Ground station status
     extended("I100", &[
-        &[flag("nogo"), flag("odp"), flag("oxt"), flag("msc"), flag("tsv"), flag("spo"), flag("rn")],
+        &[
+            flag("nogo"), flag("odp"), flag("oxt"), flag("msc"), flag("tsv"), flag("spo"),
+            flag("rn"),
+        ],
         &[unsigned("gssp_s", 7, (1, 1))],
     ]),
     // Service configuration

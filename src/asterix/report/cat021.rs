@@ -318,9 +318,18 @@ impl Report<'_> {
             target.version() < 2 && altitude.value.source == AltitudeSource::Panel
         };
         let modes = target.status(aircraft.modes).value().unwrap_or_default();
-        self.put_known(["I148", "fsa_s"], selected.filter(is_old_panel), |altitude| {
-            group! { mv: modes.vnav, ah: modes.altitude_hold, am: modes.approach, alt_ft: altitude.feet }
-        });
+        self.put_known(
+            ["I148", "fsa_s"],
+            selected.filter(is_old_panel),
+            |altitude| {
+                group! {
+                    mv: modes.vnav,
+                    ah: modes.altitude_hold,
+                    am: modes.approach,
+                    alt_ft: altitude.feet,
+                }
+            },
+        );
     }
 
     fn capabilities(&mut self) {

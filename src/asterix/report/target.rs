@@ -1,4 +1,4 @@
-//! What one report is made from: a position, and those of its aircraft's values that are fit to send.
+//! What one report is made from: a position, and the aircraft's values that are fit to send.
 
 use crate::asterix::value::group;
 use crate::geo::Position;

@@ -22,11 +22,13 @@ pub(super) enum Damage {
     #[error(transparent)]
     Undecodable(DecodeError),
     #[error(
-        "the block is cut off after {found} of its {stated} bytes; the likely cause is a truncated recording or a wrong length"
+        "the block is cut off after {found} of its {stated} bytes; \
+         the likely cause is a truncated recording or a wrong length"
     )]
     CutOff { found: usize, stated: usize },
     #[error(
-        "no data block starts here; the likely cause is damage, a recorder's own header or data that is not ASTERIX"
+        "no data block starts here; \
+         the likely cause is damage, a recorder's own header or data that is not ASTERIX"
     )]
     NoHeader,
 }

@@ -33,7 +33,8 @@ pub(crate) struct Args {
     input: PathBuf,
 
     /// The edition of CAT020 to expect; 1.10 reads 1.9 too
-    #[arg(long, value_name = "1.9|1.10", default_value = "1.10", value_parser = flags::parse_edition)]
+    #[arg(long, value_name = "1.9|1.10", default_value = "1.10")]
+    #[arg(value_parser = flags::parse_edition)]
     cat020_edition: Edition,
 
     /// In a packet capture, read only the datagrams to or from this UDP port
@@ -46,11 +47,12 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let name = args.input.to_string_lossy();
     match name.split_once("://") {
         Some((scheme, url)) if scheme.eq_ignore_ascii_case("udp") => {
-            udp::listen(url, &mut printer)?
+            udp::listen(url, &mut printer)?;
         }
         Some((scheme, _)) => {
             return Err(usage(format!(
-                "cannot read {scheme}://; give a file or udp://HOST:PORT, or pipe the feed into `adsbrx asterix -`"
+                "cannot read {scheme}://; give a file or udp://HOST:PORT, \
+                 or pipe the feed into `adsbrx asterix -`"
             )));
         }
         None if name == "-" && io::stdin().is_terminal() => {
@@ -84,7 +86,9 @@ fn read(
                 "the input is text, not ASTERIX; for hex, try `xxd -r -p FILE | adsbrx asterix -`"
             )
         }
-        _ => printer.stream(None, &mut input)?,
+        _ => printer
+            .stream(None, &mut input)
+            .with_context(|| format!("stopped at offset {}", input.offset()))?,
     }
     Ok(())
 }

@@ -25,7 +25,10 @@ pub(super) fn listen(url: &str, printer: &mut Printer<impl Write>) -> anyhow::Re
         return Err(usage("the only option of a listener is ?interface=NAME"));
     }
     let socket = open(&endpoint, interface).with_context(|| {
-        format!("cannot listen on udp://{endpoint} (give a multicast group or an address of this machine, and a free port)")
+        format!(
+            "cannot listen on udp://{endpoint} \
+             (give a multicast group or an address of this machine, and a free port)"
+        )
     })?;
     log::info!("asterix listening on udp://{}", socket.local_addr()?);
 

@@ -30,8 +30,17 @@ EMITTER_CATEGORIES = {
             strict=True,
         )
     ),
-    "B1": 11, "B2": 12, "B3": 16, "B4": 15, "B6": 13, "B7": 14,
-    "C1": 20, "C2": 21, "C3": 22, "C4": 23, "C5": 24,
+    "B1": 11,
+    "B2": 12,
+    "B3": 16,
+    "B4": 15,
+    "B6": 13,
+    "B7": 14,
+    "C1": 20,
+    "C2": 21,
+    "C3": 22,
+    "C4": 23,
+    "C5": 24,
 }
 
 # The path of a value, its key in the JSON, the factor to the JSON's unit, and its age in I021/295.

@@ -1,11 +1,12 @@
 //! `adsbrx asterix`, on files, captures and datagrams.
 
 use std::io::Write;
+use std::process::Command;
 
 use adsbrx::asterix::{Edition, Record, Value};
 use serde_json::json;
 
-use super::pcap;
+use super::{pcap, temporary};
 use crate::common::{Finished, Run, adsbrx, udp_socket};
 
 const CAT048: [u8; 6] = [48, 0, 6, 0x80, 1, 2];
@@ -125,4 +126,16 @@ fn datagrams_are_printed_until_ctrl_c() {
     running.wait_for_stdout("\"packet\":2");
     let run = running.stop("INT").success();
     assert_eq!(levels(&run.says("1 unreadable block")), [2.0]);
+}
+
+#[test]
+#[ignore = "needs editcap, which comes with tshark"]
+fn wireshark_s_own_formats_are_read() {
+    let capture = temporary(&pcap(&[block(1.0), block(2.0)]));
+    for format in ["pcapng", "nsecpcap"] {
+        let mut editcap = Command::new("editcap");
+        editcap.args(["-F", format]).arg(capture.path()).arg("-");
+        let converted = editcap.run().success().stdout;
+        assert_eq!(levels(&inspect(&converted).success()), [1.0, 2.0]);
+    }
 }

@@ -32,9 +32,7 @@ fn replay(input: &Path, output: &str, more: &[&str]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     let mut receiver = adsbrx();
     receiver.current_dir(&folder).arg(input).args(more);
-    receiver
-        .args(output.split(' '))
-        .args(["--service-messages", "on"]);
+    receiver.args(output.split(' '));
     receiver
         .args(["-o", "json=frames", "-o", "tracks=tracks"])
         .run()
@@ -49,7 +47,11 @@ fn verdict(folder: &Path, datagrams: &[Vec<u8>], cat020: &str) -> Value {
     peers
         .current_dir(folder)
         .args(["feed", "capture", "frames", "tracks", cat020]);
-    peers.run().success().json().remove(0)
+    // libasterix takes half a minute over the longest log, and much longer on a busy machine.
+    let verdict = peers.output().unwrap();
+    let complaint = String::from_utf8_lossy(&verdict.stderr);
+    assert!(verdict.status.success(), "{complaint}");
+    serde_json::from_slice(&verdict.stdout).unwrap()
 }
 
 #[track_caller]
@@ -90,7 +92,7 @@ fn the_french_log_in_cat021() {
         21,
         "072 075 076 140 145 146 150 151 152 155 160 170 020 070 200 220 230 250",
     );
-    assert_has(&counts, 21, "008 RE/BPS RE/SH RE/SGV");
+    assert_has(&counts, 21, "148 157 RE/BPS RE/SH RE/SGV");
 }
 
 #[test]
@@ -103,7 +105,6 @@ fn the_french_log_in_cat020() {
         &at_toulouse,
     );
     assert_has(&counts, 20, "041 042 161 170 202 090 105 070 245 230 250");
-    assert_has(&counts, 19, "550 552 600");
 }
 
 #[test]
@@ -155,11 +156,13 @@ fn the_cases_that_no_recording_has() {
     );
 
     let local = temporary(log::equipment().text.as_bytes());
-    let receiver = ["--receiver", "43.6,1.4"];
+    let receiver = ["--receiver", "43.6,1.4", "--service-messages", "on"];
     assert_has(
         &check(local.path(), CAT021, &receiver),
         21,
-        "260 271 RE/NAV RE/GAO RE/STA",
+        "008 260 271 RE/NAV RE/GAO RE/STA",
     );
-    assert_has(&check(local.path(), CAT020_1_9, &receiver), 20, "260 042");
+    let counts = check(local.path(), CAT020_1_9, &receiver);
+    assert_has(&counts, 20, "260 042");
+    assert_has(&counts, 19, "550 552 600");
 }
