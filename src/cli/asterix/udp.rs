@@ -27,7 +27,7 @@ pub(super) fn listen(url: &str, printer: &mut Printer<impl Write>) -> anyhow::Re
     let socket = open(&endpoint, interface).with_context(|| {
         format!(
             "cannot listen on udp://{endpoint} \
-             (give a multicast group or an address of this machine, and a free port)"
+             (give a free port, and an address of this machine or a group with ?interface=NAME)"
         )
     })?;
     log::info!("asterix listening on udp://{}", socket.local_addr()?);

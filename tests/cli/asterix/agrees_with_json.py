@@ -22,6 +22,8 @@ JSON_STEP_DEG = 1e-6
 # Beyond this age no value may be sent, and under the next a squitter's value must be.
 STALE_S = 100
 FRESH_S = 5
+# After this silence an aircraft has to be heard twice again.
+EXPIRE_S = 60
 EMITTER_CATEGORIES = {
     **dict(
         zip(
@@ -46,7 +48,7 @@ EMITTER_CATEGORIES = {
 # The path of a value, its key in the JSON, the factor to the JSON's unit, and its age in I021/295.
 CAT021 = [
     ("145", "altitude_ft", 100, "FL"),
-    ("140", "geo_altitude_ft", 1, "GH"),
+    ("140", "geo_altitude_above_floor_ft", 1, "GH"),
     ("155/BVR", "baro_rate_fpm", 1, "BVR"),
     ("157/GVR", "geo_rate_fpm", 1, "GVR"),
     ("160/GS", "ground_speed_kt", 3600, "GV"),
@@ -127,7 +129,8 @@ class History:
         self.frames = 0
 
     def add(self, frame):
-        self.frames += 1
+        has_expired = not any(self.recent("time", frame["time"], EXPIRE_S))
+        self.frames = 1 if has_expired else self.frames + 1
         if "category" in frame:
             frame["emitter_category"] = EMITTER_CATEGORIES.get(frame["category"], 0)
         if "qnh_hpa" in frame:
@@ -136,7 +139,9 @@ class History:
             frame.setdefault("track_deg", 0)
         if "altitude_ft" in frame and self.said["geo_minus_baro_ft"]:
             above = self.said["geo_minus_baro_ft"][-1]["geo_minus_baro_ft"]
-            frame["geo_altitude_ft"] = max(frame["altitude_ft"] + above, -1500)
+            frame["geo_altitude_ft"] = frame["altitude_ft"] + above
+        if "geo_altitude_ft" in frame:
+            frame["geo_altitude_above_floor_ft"] = max(frame["geo_altitude_ft"], -1500)
         if not frame.get("implausible"):
             for key in frame:
                 self.said[key].append(frame)

@@ -41,7 +41,7 @@ def check(capture, records, cat020):
                 for field, value in leaves(
                     item, f"asterix.{category:03}_V{edition}_{name}"
                 ):
-                    expected[field].append(value)
+                    expected[field.replace("BDSREGISTER", "MBDATA")].append(value)
 
     # Wireshark 4.0 steps over the extension that holds this field.
     expected.pop("asterix.020_V1_10_020_CF", None)
@@ -56,12 +56,11 @@ def check(capture, records, cat020):
         command += ["-o", f"asterix.i{category}_version:Version {edition}"]
     fields = ["_ws.malformed", "_ws.expert", *expected]
     command += [argument for field in fields for argument in ("-e", field)]
-    lines = subprocess.run(
-        command, check=True, stdout=subprocess.PIPE, text=True
-    ).stdout
+    run = subprocess.run(command, check=False, stdout=subprocess.PIPE, text=True)
+    assert run.returncode == 0
 
     found = defaultdict(list)
-    for line in lines.splitlines():
+    for line in run.stdout.splitlines():
         for field, cell in zip(fields, line.split("\t"), strict=True):
             found[field] += cell.split(",") if cell else []
     for field in fields:
