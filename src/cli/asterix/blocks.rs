@@ -197,7 +197,7 @@ mod tests {
         for category in [19, 48] {
             for length in (0..40)
                 .chain([255])
-                .filter(|&length| length > 10 || length < 3)
+                .filter(|length| !(3..=10).contains(length))
             {
                 let wrong = [&[category, 0, length], &SOUND[3..]].concat();
                 let found = kinds(&[&SOUND, &wrong, &SOUND, &SOUND, &SOUND]);
