@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
 /// The middle of an unsigned 8-bit converter's range lies between two of its codes.
@@ -94,18 +96,15 @@ impl SampleFormat {
     }
 }
 
-/// With the size and the conversion known at compile time, this loop vectorises.
 fn decode<const N: usize>(
     bytes: &[u8],
     samples: &mut Vec<Complex32>,
     value: impl Fn([u8; N]) -> f32,
 ) {
-    let (pairs, _) = bytes.as_chunks::<N>().0.as_chunks::<2>();
-    let converted = pairs
-        .iter()
-        .map(|&[i, q]| Complex32::new(value(i), value(q)));
-    // This lets the compiler use the widest vectors that the CPU has.
-    fearless_simd::dispatch!(fearless_simd::Level::new(), _ => samples.extend(converted));
+    let start = samples.len();
+    samples.resize(start + bytes.len() / (2 * N), Complex32::ZERO);
+    let values = bytemuck::cast_slice_mut(&mut samples[start..]);
+    dispatch!(Level::new(), simd => convert(simd, bytes.as_chunks().0, values, &value));
 }
 
 fn encode<const N: usize>(
@@ -115,9 +114,15 @@ fn encode<const N: usize>(
 ) {
     let start = bytes.len();
     bytes.resize(start + 2 * N * samples.len(), 0);
-    let (pairs, _) = bytes[start..].as_chunks_mut::<N>().0.as_chunks_mut::<2>();
-    for (pair, sample) in pairs.iter_mut().zip(samples) {
-        *pair = [word(sample.re), word(sample.im)];
+    let (words, _) = bytes[start..].as_chunks_mut();
+    dispatch!(Level::new(), simd => convert(simd, bytemuck::cast_slice(samples), words, &word));
+}
+
+/// I and Q are treated alike, since a loop over pairs of them vectorises badly.
+#[simd]
+fn convert<S: Simd, A: Copy, B, F: Fn(A) -> B>(_simd: S, from: &[A], to: &mut [B], map: &F) {
+    for (to, &from) in to.iter_mut().zip(from) {
+        *to = map(from);
     }
 }
 
