@@ -4,7 +4,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use serde::{Deserialize, Serialize};
+use serde::de::{self, DeserializeOwned};
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
 
 use super::{Header, SampleFormat};
 use crate::input::SampleInfo;
@@ -14,6 +16,8 @@ pub(in crate::input) const DATA_EXTENSION: &str = "sigmf-data";
 pub(in crate::input) const META_EXTENSION: &str = "sigmf-meta";
 /// Room for some hundred thousand annotations, which are skipped and not kept.
 const MAX_META_BYTES: u64 = 16 << 20;
+/// 15 years at 2.4 MS/s. Gaps that add up to more are mistakes, and would overflow the clock.
+const MAX_LOST_SAMPLES: u64 = 1 << 50;
 const DATATYPES: [(&str, SampleFormat); 8] = [
     ("cu8", SampleFormat::Cu8),
     ("ci8", SampleFormat::Cs8),
@@ -55,34 +59,56 @@ pub(in crate::input) struct Metadata {
 struct Global {
     #[serde(rename = "core:datatype")]
     datatype: String,
-    #[serde(rename = "core:sample_rate")]
+    #[serde(rename = "core:sample_rate", default, deserialize_with = "number")]
     sample_rate: Option<f64>,
     #[serde(rename = "core:version", skip_deserializing)]
     version: &'static str,
     #[serde(rename = "core:recorder", skip_deserializing)]
     recorder: &'static str,
     #[serde(rename = "core:num_channels", skip_serializing)]
+    #[serde(default, deserialize_with = "number")]
     channels: Option<u64>,
     #[serde(rename = "core:dataset", skip_serializing)]
     dataset: Option<PathBuf>,
     #[serde(rename = "core:offset", default, skip_serializing)]
+    #[serde(deserialize_with = "number")]
     offset: u64,
 }
 
 /// A run of samples with no gap, which SigMF calls a capture.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 struct Segment {
-    #[serde(rename = "core:sample_start", default)]
+    #[serde(rename = "core:sample_start", default, deserialize_with = "number")]
     sample_start: u64,
     /// The count of samples that the radio had taken by then, lost ones included.
-    #[serde(rename = "core:global_index")]
+    #[serde(rename = "core:global_index", default, deserialize_with = "number")]
     global_index: Option<u64>,
-    #[serde(rename = "core:frequency")]
+    #[serde(rename = "core:frequency", default, deserialize_with = "number")]
     frequency: Option<f64>,
     #[serde(rename = "core:datetime", skip_serializing_if = "Option::is_none")]
     datetime: Option<String>,
     #[serde(rename = "core:header_bytes", default, skip_serializing)]
+    #[serde(deserialize_with = "number")]
     header_bytes: u64,
+}
+
+/// Some recorders quote their numbers, or write a count as `0.0`.
+fn number<'de, D: Deserializer<'de>, T: DeserializeOwned>(json: D) -> Result<T, D::Error> {
+    let mut value = Value::deserialize(json)?;
+    let quoted = || value.as_str()?.trim().parse().ok();
+    if let Some(number) = value
+        .as_f64()
+        .or_else(quoted)
+        .filter(|n: &f64| n.is_finite())
+    {
+        let count = number as u64;
+        value = if count as f64 == number {
+            count.into()
+        } else {
+            number.into()
+        };
+    }
+    T::deserialize(value).map_err(de::Error::custom)
 }
 
 /// Samples that are missing from a recording.
@@ -158,7 +184,16 @@ impl Metadata {
                 lost_samples: taken.checked_sub(kept).filter(|&lost| lost > 0)?,
             })
         };
-        self.captures.windows(2).filter_map(gap).collect()
+        let mut allowance = Some(MAX_LOST_SAMPLES);
+        let is_credible = |gap: &Gap| {
+            allowance = allowance.and_then(|left| left.checked_sub(gap.lost_samples));
+            allowance.is_some()
+        };
+        self.captures
+            .windows(2)
+            .filter_map(gap)
+            .take_while(is_credible)
+            .collect()
     }
 
     fn samples_between(&self, earlier: &Segment, later: &Segment) -> Option<u64> {
@@ -255,6 +290,26 @@ mod tests {
                 before_sample,
                 lost_samples
             }]
+        );
+    }
+
+    #[test]
+    fn numbers_may_be_quoted_or_have_a_point() {
+        let global = r#""core:datatype": "cu8", "core:sample_rate": "2400000.5""#;
+        let header = header(
+            global,
+            r#"{"core:sample_start": 0.0, "core:header_bytes": "8"}"#,
+        )
+        .unwrap();
+        assert_eq!((header.rate_hz, header.skip_bytes), (Some(2_400_000.5), 8));
+    }
+
+    #[test]
+    fn a_gap_that_would_overflow_the_clock_is_ignored() {
+        let captures = r#"{}, {"core:sample_start": 9, "core:global_index": 18446744073709551615}"#;
+        assert_eq!(
+            header(r#""core:datatype": "cu8""#, captures).unwrap().gaps,
+            []
         );
     }
 
