@@ -25,6 +25,8 @@ const WINDOW_SAMPLES: usize = 256;
 const FIRST_ROUND_BLOCKS: usize = 4;
 /// How many of a round's blocks are demodulated.
 const EXCERPTS: usize = 8;
+/// How much louder a block must be to take another's place. Blocks of noise differ by less.
+const LOUDER: f32 = 1.1;
 /// With this many frames at one rate, the others need not be tried.
 const CLEAR_FRAMES: usize = 2;
 /// Enough for the statistics of the bytes to settle.
@@ -34,18 +36,19 @@ const STATISTICS_BYTES: usize = 16 << 10;
 #[derive(Clone, Copy)]
 pub(super) struct Reach {
     pub(super) samples: usize,
-    pub(super) round_blocks: usize,
+    /// The most blocks that a loud one waits for its trial.
+    pub(super) patience_blocks: usize,
 }
 
 impl Reach {
     /// 50 s at 2.4 MS/s.
     pub(super) const FILE: Self = Self {
         samples: 120_000_000,
-        round_blocks: usize::MAX,
+        patience_blocks: usize::MAX,
     };
-    /// A pipe may be live, and its first frame waits for the end of a round: 0.1 s at 2.4 MS/s.
+    /// A pipe may be live, so its first frame must not wait long: 0.1 s at 2.4 MS/s.
     pub(super) const PIPE: Self = Self {
-        round_blocks: 16,
+        patience_blocks: 16,
         ..Self::FILE
     };
     /// For a format that the bytes speak against.
@@ -98,12 +101,16 @@ pub(super) fn find_rate(
             samples += fresh;
         }
         let is_last = stop == Stop::End || samples >= reach.samples;
-        if is_last || stop == Stop::Waiting || round.blocks >= round_blocks {
-            let found = std::mem::take(&mut round).best_rate(rates);
+        let is_over = round.blocks >= round_blocks;
+        let is_due = stop == Stop::Waiting || round.blocks.is_multiple_of(reach.patience_blocks);
+        if is_last || is_over || is_due {
+            let found = best_rate(&round.take_untried(), rates);
             if found.is_some() || is_last {
                 return found;
             }
-            round_blocks = round_blocks.saturating_mul(2).min(reach.round_blocks);
+        }
+        if is_over {
+            (round, round_blocks) = (Round::default(), 2 * round_blocks);
         }
     }
 }
@@ -132,8 +139,8 @@ fn fill(reader: &mut impl Read, bytes: &mut Vec<u8>, length: usize) -> Stop {
 #[derive(Default)]
 struct Round {
     blocks: usize,
-    /// Each with its loudness, in the order of the capture.
-    excerpts: Vec<(f32, Vec<Complex32>)>,
+    /// Each with its loudness, in the order of the capture. One that was tried has no samples.
+    excerpts: Vec<(f32, Option<Vec<Complex32>>)>,
 }
 
 impl Round {
@@ -143,38 +150,46 @@ impl Round {
         if self.excerpts.len() == EXCERPTS {
             let levels = self.excerpts.iter().map(|&(level, _)| level).enumerate();
             match levels.min_by(|a, b| a.1.total_cmp(&b.1)) {
-                Some((faintest, level)) if level < loudness => self.excerpts.remove(faintest),
+                Some((faintest, level)) if LOUDER * level < loudness => {
+                    self.excerpts.remove(faintest)
+                }
                 _ => return,
             };
         }
-        self.excerpts.push((loudness, block.to_vec()));
+        self.excerpts.push((loudness, Some(block.to_vec())));
     }
 
-    fn best_rate(&self, rates: &[f64]) -> Option<f64> {
-        let mut best = (None, 0);
-        for &rate in rates.iter().filter(|_| self.blocks > 0) {
-            match self.frames_at(rate) {
-                CLEAR_FRAMES.. => return Some(rate),
-                frames if frames > best.1 => best = (Some(rate), frames),
-                _ => {}
-            }
-        }
-        best.0
+    fn take_untried(&mut self) -> Vec<Complex32> {
+        let untried = self
+            .excerpts
+            .iter_mut()
+            .filter_map(|(_, block)| block.take());
+        untried.flatten().collect()
     }
+}
 
-    /// Counts the frames whose parity stands on its own.
-    fn frames_at(&self, rate_hz: f64) -> usize {
-        let Ok(mut demodulator) = Demodulator::new(DemodConfig::new(rate_hz)) else {
-            return 0;
-        };
-        let mut frames = Vec::new();
-        for (_, block) in &self.excerpts {
-            demodulator.push(block, &mut frames);
+fn best_rate(samples: &[Complex32], rates: &[f64]) -> Option<f64> {
+    let mut best = (None, 0);
+    for &rate in rates.iter().filter(|_| !samples.is_empty()) {
+        match frames_at(samples, rate) {
+            CLEAR_FRAMES.. => return Some(rate),
+            frames if frames > best.1 => best = (Some(rate), frames),
+            _ => {}
         }
-        demodulator.flush(&mut frames);
-        let formats = frames.iter().map(|reception| reception.frame.df());
-        formats.filter(|df| matches!(df, 11 | 17 | 18)).count()
     }
+    best.0
+}
+
+/// Counts the frames whose parity stands on its own.
+fn frames_at(samples: &[Complex32], rate_hz: f64) -> usize {
+    let Ok(mut demodulator) = Demodulator::new(DemodConfig::new(rate_hz)) else {
+        return 0;
+    };
+    let mut frames = Vec::new();
+    demodulator.push(samples, &mut frames);
+    demodulator.flush(&mut frames);
+    let formats = frames.iter().map(|reception| reception.frame.df());
+    formats.filter(|df| matches!(df, 11 | 17 | 18)).count()
 }
 
 /// Summed in independent lanes, which lets the loop vectorise.
