@@ -234,7 +234,9 @@ impl Args {
             gain: self.gain.clone(),
             ppm: self.ppm,
             bias_tee: self.bias_tee,
+            #[cfg(feature = "soapy")]
             antenna: self.antenna.clone(),
+            #[cfg(feature = "soapy")]
             driver_settings: self.setting.clone(),
         }
     }

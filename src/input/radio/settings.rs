@@ -10,8 +10,10 @@ pub(crate) struct RadioSettings {
     pub(crate) gain: Option<Gain>,
     pub(crate) ppm: Option<f64>,
     pub(crate) bias_tee: bool,
+    #[cfg(feature = "soapy")]
     pub(crate) antenna: Option<String>,
     /// Keys and values for the driver.
+    #[cfg(feature = "soapy")]
     pub(crate) driver_settings: Vec<(String, String)>,
 }
 
