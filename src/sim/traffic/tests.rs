@@ -22,7 +22,8 @@ fn the_first_seconds_name_everybody_and_hold_every_kind() {
         .iter()
         .map(|(.., message)| message.kind())
         .collect();
-    assert_eq!(kinds.len(), 13, "{kinds:?}");
+    // All but the two that carry nothing: `reserved` and `management`.
+    assert_eq!(kinds.len(), 12, "{kinds:?}");
     let named = messages
         .iter()
         .filter_map(|(.., message)| message.callsign());
