@@ -78,6 +78,7 @@ impl Welch {
     }
 
     /// Forgets all the samples.
+    #[cfg(feature = "web")]
     pub(crate) fn reset(&mut self) {
         self.gap();
         self.sums.fill(0.0);
