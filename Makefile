@@ -22,6 +22,7 @@ test:
 bench: build .ci/venv
 	packaging/install-packages dump1090-mutability time
 	.ci/venv/bin/python benches/peers.py $(PEERS)
+	.ci/venv/bin/python benches/mlat.py --adsbrx $(ADSBRX)
 
 deb: build
 	packaging/install-packages dpkg-dev

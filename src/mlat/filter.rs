@@ -11,7 +11,7 @@ use crate::time::Timestamp;
 /// How fast the variance of the velocity grows, in m²/s³: in straight flight, and in a turn.
 const AGILITY: [f64; 2] = [0.02, 50.0];
 /// How long each kind of flight lasts.
-const DURATION_S: [f64; 2] = [400.0, 15.0];
+const DURATION_S: [f64; 2] = [600.0, 15.0];
 /// The standard deviation of each part of a velocity that is not yet known.
 const UNKNOWN_SPEED_MPS: f64 = 200.0;
 /// How fast the variance of the height's excess over the altitude grows, in m²/s.

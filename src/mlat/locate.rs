@@ -28,7 +28,7 @@ const MAX_VELOCITY_ERROR_MPS: f64 = 20.0;
 /// The error of a range that no check can see: refraction, and the survey of the antenna.
 const UNSEEN_BIAS_M: f64 = 1.0;
 /// The errors of the clocks change within seconds, so a track averages all but this share away.
-const LASTING_CLOCK_SHARE: f64 = 0.4;
+const LASTING_CLOCK_SHARE: f64 = 0.25;
 /// The persistence of residuals is averaged over this many of them.
 const PERSISTENCE_MEMORY: f64 = 5000.0;
 /// The lasting part of the error is averaged over this many solutions.

@@ -251,11 +251,8 @@ impl<'a> Session<'a> {
     }
 
     fn refresh_status(&mut self) {
-        let idle = self
-            .live
-            .then(|| self.epoch.1.elapsed())
-            .unwrap_or_default();
-        let status = self.network.status(idle.as_secs_f64());
+        let idle_s = self.epoch.1.elapsed().as_secs_f64();
+        let status = self.network.status(if self.live { idle_s } else { 0.0 });
         let shown = &mut self.publisher.health_mut().network;
         if let Some(before) = shown {
             report::announce(before, &status, self.live);

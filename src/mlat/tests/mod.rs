@@ -201,6 +201,24 @@ fn live_time_keeps_to_the_wall_clock() {
 }
 
 #[test]
+fn the_filters_are_as_good_after_an_hour() {
+    let mut scene = Scene::new(4, FreeRunning, false);
+    scene.seconds = 3600.0;
+    for flight in &mut scene.flights {
+        flight.turn_deg_per_s = 0.7;
+    }
+    let outcome = located(&scene);
+    assert!(outcome.suspicions.is_empty());
+    assert!(
+        outcome
+            .status
+            .stations
+            .iter()
+            .all(|station| station.detail.clock_jumps == 0)
+    );
+}
+
+#[test]
 fn a_false_position_is_exposed_located_and_forgiven() {
     let mut scene = Scene::new(5, FreeRunning, false);
     scene.seconds = 40.0;
