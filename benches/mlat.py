@@ -100,7 +100,7 @@ class Network:
         return np.asarray(CENTRE + offsets / METRES_PER_DEGREE)
 
     def place(self, who: Integers, times: Floats) -> Floats:
-        return self.starts[who] + self.speeds[who] * times[:, None]
+        return np.asarray(self.starts[who] + self.speeds[who] * times[:, None])
 
     def transmissions(self, kind: str, seconds: float) -> tuple[Floats, Floats, Bytes]:
         senders = len(self.starts)
@@ -111,7 +111,11 @@ class Network:
         times = (turn + self.rng.uniform(0, 0.99, len(who))) / RATES[kind]
         place, steps = self.place(who, times), self.steps[who]
         frames = encode(kind, FIRST_ADDRESS + who, place, steps, turn % 2)
-        return times, ecef(place, (25 * steps - 1000) * 0.3048), frames
+        return (
+            times,
+            ecef(place, np.asarray((25 * steps - 1000) * 0.3048, float)),
+            frames,
+        )
 
     def write(self, folder: Path, stations: int, seconds: float) -> int:
         """Writes stations.json and the Beast files, and gives the number of frames."""

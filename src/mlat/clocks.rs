@@ -220,6 +220,7 @@ impl Clocks {
             let group = self.group(station);
             if group != Group::Gps && self.members(group).next() == Some(station) {
                 self.remove_common_mode(group);
+                self.keep_mean_rate(group, step_s);
             }
         }
         for station in 0..self.clocks.len() {
@@ -289,6 +290,13 @@ impl Clocks {
         covariance[(station, drift)] += wander * step_s.powi(2) / 2.0;
         covariance[(drift, station)] += wander * step_s.powi(2) / 2.0;
         covariance[(drift, drift)] += wander * step_s;
+    }
+
+    /// Runs a group's output time at the mean rate of its crystals, which is truer than any one.
+    fn keep_mean_rate(&mut self, group: Group, step_s: f64) {
+        let drifts_ppm: f64 = self.members(group).map(|m| self.drift_ppm(m)).sum();
+        let mean_ppm = drifts_ppm / self.members(group).count() as f64;
+        self.shift(group, 1e-6 * mean_ppm * step_s);
     }
 
     /// Defines a group's time as a mean of its clocks, or its variance would grow without end.

@@ -268,7 +268,8 @@ mod tests {
     proptest! {
         #[test]
         fn every_frame_is_timed_or_counted(stamps: Vec<u64>, gps: bool) {
-            let (times, bad) = local_ms(if gps { ClockKind::Gps } else { ClockKind::FreeRunning }, &stamps);
+            let kind = if gps { ClockKind::Gps } else { ClockKind::FreeRunning };
+            let (times, bad) = local_ms(kind, &stamps);
             prop_assert_eq!(times.len() + bad as usize, stamps.len());
         }
     }

@@ -221,7 +221,7 @@ impl<'a> Session<'a> {
         for event in events.drain(..) {
             match event {
                 Event::Frame { reception, sender } => {
-                    // The tracker forgets an aircraft on its own schedule, so it is told every time.
+                    // The tracker forgets on its own schedule, so it is told every time.
                     if let Some((address, suspect)) = sender {
                         self.publisher
                             .tracker_mut()

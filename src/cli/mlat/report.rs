@@ -149,7 +149,8 @@ pub(super) fn why_no_fix(status: &NetworkStatus, counts: &Counts) -> &'static st
     let later = Rejection::ALL.into_iter().filter(is_telling);
     match later.max_by_key(|&reason| counts.rejected(reason)) {
         None if tied < MIN_STATIONS => {
-            "fewer than three clocks are synchronised; the stations must hear the same ADS-B aircraft"
+            "fewer than three clocks are synchronised; the stations must hear the same ADS-B \
+             aircraft"
         }
         None => {
             "no aircraft without an ADS-B position was heard; --all-aircraft locates the others too"
@@ -159,7 +160,8 @@ pub(super) fn why_no_fix(status: &NetworkStatus, counts: &Counts) -> &'static st
         }
         Some(Rejection::NoAltitude) => "the aircraft report no altitude",
         Some(Rejection::Ambiguous | Rejection::PoorGeometry) => {
-            "the geometry is poor or ambiguous; the stations must surround the aircraft, and not stand in a line"
+            "the geometry is poor or ambiguous; the stations must surround the aircraft, and not \
+             stand in a line"
         }
         Some(_) => "the arrival times fit no position; check the stations' positions and clocks",
     }

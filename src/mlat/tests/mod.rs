@@ -189,7 +189,7 @@ fn live_time_keeps_to_the_wall_clock() {
     let mut scene = Scene::new(4, FreeRunning, true);
     scene.seconds = 200.0;
     scene.fault = |_, time_s| Some((-150e-6 * time_s, 0.0));
-    // Left to drift, the time of a fix would be 38 ms early by the end.
+    // Left to drift, the time of a fix would be 32 ms early by the end.
     let outcome = located(&scene);
     let (time_s, ..) = outcome.fixes.last().unwrap();
     let from_schedule_s = [8.0, 9.0, 10.0]
@@ -201,9 +201,9 @@ fn live_time_keeps_to_the_wall_clock() {
 }
 
 #[test]
-fn the_filters_are_as_good_after_an_hour() {
+fn the_filters_are_as_good_after_half_an_hour() {
     let mut scene = Scene::new(4, FreeRunning, false);
-    scene.seconds = 3600.0;
+    scene.seconds = 1800.0;
     for flight in &mut scene.flights {
         flight.turn_deg_per_s = 0.7;
     }

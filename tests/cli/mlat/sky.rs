@@ -20,7 +20,7 @@ pub(super) fn station(number: usize, input: &str) -> Value {
     json!({"name": name, "lat": lat, "lon": lon, "height_m": 50, "clock": "gps", "input": input})
 }
 
-/// The Beast record of a station's copy of the transmission number `turn`, from `start_s` of the day.
+/// A station's Beast record of transmission number `turn`, from second `start_s` of the day.
 pub(super) fn record(station: usize, start_s: f64, turn: u32) -> Vec<u8> {
     let address = u32::from_str_radix(ICAO, 16).unwrap();
     let steps = (ALTITUDE_FT + 1000) / 25;
