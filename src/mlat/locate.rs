@@ -29,6 +29,8 @@ const MAX_VELOCITY_ERROR_MPS: f64 = 20.0;
 const UNSEEN_BIAS_M: f64 = 1.0;
 /// The errors of the clocks change within seconds, so a track averages all but this share away.
 const LASTING_CLOCK_SHARE: f64 = 0.25;
+/// A residual is compared with those that follow for as long as a track averages them.
+const PERSISTENCE_SPAN_S: f64 = 10.0;
 /// The persistence of residuals is averaged over this many of them.
 const PERSISTENCE_MEMORY: f64 = 5000.0;
 /// The lasting part of the error is averaged over this many solutions.
@@ -54,15 +56,15 @@ pub(super) struct Track {
     misses: u32,
     /// The covariance of the errors that are the same in every solution, and so do not average out.
     lasting: Matrix2<f64>,
-    /// Each station's last residual, in standard deviations.
-    deviations: Vec<Option<f32>>,
+    /// One recent residual of each station, in standard deviations, and its time.
+    deviations: Vec<Option<(f64, Timestamp)>>,
     published: Option<Timestamp>,
 }
 
 /// Solves transmissions, and learns from their residuals.
 #[derive(Default)]
 pub(super) struct Locator {
-    /// Running means of a residual times the one before it, and of its square.
+    /// Running means of a residual times an earlier one, and of its square.
     repeated: f64,
     squared: f64,
 }
@@ -150,14 +152,17 @@ impl Locator {
         Ok(solution)
     }
 
-    /// A residual that repeats from one transmission to the next is a bias, and not noise.
+    /// A residual that keeps repeating is a bias, and not noise.
     fn learn_persistence(&mut self, track: &mut Track, residuals: &[Residual]) {
         for residual in residuals {
             let deviations = residual.deviations();
-            if let Some(last) = track.deviations[residual.station].replace(deviations as f32) {
-                self.repeated +=
-                    (deviations * f64::from(last) - self.repeated) / PERSISTENCE_MEMORY;
+            let (now, kept) = (track.filter.time, &mut track.deviations[residual.station]);
+            if let Some((earlier, _)) = *kept {
+                self.repeated += (deviations * earlier - self.repeated) / PERSISTENCE_MEMORY;
                 self.squared += (deviations * deviations - self.squared) / PERSISTENCE_MEMORY;
+            }
+            if kept.is_none_or(|(_, time)| now.seconds_since(time) > PERSISTENCE_SPAN_S) {
+                *kept = Some((deviations, now));
             }
         }
     }

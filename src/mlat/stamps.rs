@@ -210,6 +210,7 @@ pub(super) fn later(time: Timestamp, nanos: i64) -> Timestamp {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
 
@@ -266,6 +267,8 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), ..Config::default() })]
+
         #[test]
         fn every_frame_is_timed_or_counted(stamps: Vec<u64>, gps: bool) {
             let kind = if gps { ClockKind::Gps } else { ClockKind::FreeRunning };

@@ -15,8 +15,10 @@ const NOISE_RANGE_M: (f64, f64) = (4.0, 600.0);
 const ASSUMED_RESIDUALS: f64 = 8.0;
 /// The noise is averaged over this many residuals.
 const NOISE_MEMORY: f64 = 400.0;
-/// An echo counts as a residual of three standard deviations.
-const MAX_SQUARED_DEVIATIONS: f64 = 9.0;
+/// An echo counts as a residual of 2.5 standard deviations,
+const MAX_SQUARED_DEVIATIONS: f64 = 6.25;
+/// which leaves normal noise this mean square.
+const MEAN_SQUARED_DEVIATIONS: f64 = 0.9776;
 /// A shorter way from the stated position may be the error of the ADS-B positions.
 pub(super) const MISPLACED_M: f64 = 100.0;
 
@@ -102,7 +104,8 @@ impl Antenna {
         let weight = residual.redundancy * self.noise_variance / residual.variance;
         let weight = weight.clamp(0.0, 1.0);
         self.residuals = (self.residuals + weight).min(NOISE_MEMORY);
-        let excess = residual.deviations().powi(2).min(MAX_SQUARED_DEVIATIONS) - 1.0;
+        let squared = residual.deviations().powi(2).min(MAX_SQUARED_DEVIATIONS);
+        let excess = squared / MEAN_SQUARED_DEVIATIONS - 1.0;
         let variance = self.noise_variance * (1.0 + excess * weight / self.residuals);
         self.noise_variance = variance.clamp(NOISE_RANGE_M.0.powi(2), NOISE_RANGE_M.1.powi(2));
     }

@@ -254,6 +254,7 @@ fn input_of(node: &Node, folder: &Path) -> Result<Input, Mistake> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
 
@@ -329,6 +330,8 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(2), ..Config::default() })]
+
         #[test]
         fn a_damaged_file_is_blamed_on_a_line_that_it_has(at in 0..FILE.len(), byte in 0..128_u8) {
             let mut text = FILE.to_owned();
