@@ -4,8 +4,9 @@
 FEATURES = $(eval FEATURES := $$(shell packaging/prepare-build))$(FEATURES)
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 ADSBRX := $(TARGET)/release/adsbrx
+LOGS ?= ../shared/data/logs/alabama.beast ../shared/data/logs/france.jsonl.gz
 
-.PHONY: build demo test bench deb
+.PHONY: build demo test bench bench-decode deb
 
 build:
 	cargo build --release --locked $(FEATURES)
@@ -23,6 +24,10 @@ bench: build .ci/venv
 	packaging/install-packages dump1090-mutability time
 	.ci/venv/bin/python benches/peers.py $(PEERS)
 	.ci/venv/bin/python benches/mlat.py --adsbrx $(ADSBRX)
+
+# Beast to JSON beside pyModeS and rs1090, on any logs that have times.
+bench-decode: build .ci/venv
+	.ci/venv/bin/python benches/decode.py $(LOGS)
 
 deb: build
 	packaging/install-packages dpkg-dev

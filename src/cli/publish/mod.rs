@@ -118,15 +118,19 @@ impl Publisher {
     fn tick(&mut self, now: Timestamp) {
         let fanout = &mut self.fanout;
         (self.tracker).expire(now, |aircraft| fanout.emit(Event::Expired(now, aircraft)));
-        if let Some(warning) = self.tracker.take_range_warning() {
-            log::warn!("{warning}");
-        }
         fanout.emit(Event::Tick(Snapshot {
             now,
             tracker: &self.tracker,
             health: &self.health,
         }));
+        self.warn_of_range();
         self.report_if_due(now);
+    }
+
+    fn warn_of_range(&mut self) {
+        if let Some(warning) = self.tracker.take_range_warning() {
+            log::warn!("{warning}");
+        }
     }
 
     fn report_if_due(&mut self, now: Timestamp) {
@@ -173,6 +177,7 @@ impl Publisher {
             health: &self.health,
         }));
         let outcome = self.fanout.close();
+        self.warn_of_range();
         report::sum_up(&Tally::new(now, &self.health, &self.tracker, cpu_time()));
         Ok(outcome?)
     }
