@@ -158,7 +158,7 @@ fn distance(aircraft: &Summary) -> Option<String> {
 fn count(count: u64) -> String {
     match count {
         ..1_000_000 => count.to_string(),
-        ..100_000_000 => format!("{}k", count / 1000),
+        1_000_000..100_000_000 => format!("{}k", count / 1000),
         _ => format!("{}M", count / 1_000_000),
     }
 }
