@@ -21,7 +21,7 @@ pub enum Effort {
     Max,
 }
 
-/// What a [`Demodulator`] needs to know of its samples.
+/// What a [`Demodulator`](crate::Demodulator) needs to know of its samples.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct DemodConfig {

@@ -48,6 +48,10 @@ pub(crate) enum Event<'a> {
     /// Stream time reached a multiple of [`TICK_PERIOD`]. A long gap in a log gives one tick.
     Tick(Snapshot<'a>),
     /// Some recent samples, a few times a second. Only observers get these.
+    #[cfg_attr(
+        not(feature = "web"),
+        expect(dead_code, reason = "only the page draws a spectrum")
+    )]
     Samples(&'a [Complex32]),
     /// The last event. The aircraft that the tracker still holds get no `Expired`.
     End(Snapshot<'a>),
