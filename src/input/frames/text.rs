@@ -56,6 +56,7 @@ impl Parser {
             }
         };
         if goes_on {
+            self.line.push(' ');
             self.continued_at = Some(self.line.len());
         } else {
             self.finish(entries);
