@@ -27,6 +27,11 @@ pub(super) enum Damage {
     )]
     CutOff { found: usize, stated: usize },
     #[error(
+        "another block starts within the {stated} bytes of this one; \
+         the likely cause is a wrong length"
+    )]
+    Overrun { stated: usize },
+    #[error(
         "no data block starts here; \
          the likely cause is damage, a recorder's own header or data that is not ASTERIX"
     )]
@@ -63,6 +68,13 @@ impl Splitter {
             _ if found < stated && self.is_expected(category) => Damage::CutOff { found, stated },
             _ if found < stated => Damage::NoHeader,
             Some(edition) => match Record::decode(edition, block) {
+                // The start of the next block can pass for a record, but not for a complete one.
+                Ok(records)
+                    if !records.iter().all(Record::is_complete)
+                        && self.overruns_a_block(input, stated)? =>
+                {
+                    Damage::Overrun { stated }
+                }
                 Ok(records) => {
                     input.consume(stated);
                     return Ok(Some(Block::Records(records)));
@@ -102,12 +114,20 @@ impl Splitter {
         if self.others.contains(&category) && self.is_boundary(input, length)? {
             return Ok(true);
         }
+        Ok(!self.overruns_a_block(input, length)?)
+    }
+
+    fn overruns_a_block(
+        &self,
+        input: &mut Lookahead<impl Read>,
+        length: usize,
+    ) -> io::Result<bool> {
         for at in 1..length {
             if self.is_sound_block(input, at)? && self.is_followed(input, at)? {
-                return Ok(false);
+                return Ok(true);
             }
         }
-        Ok(true)
+        Ok(false)
     }
 
     /// Skips to the next sound block, but no more than `most` bytes.
