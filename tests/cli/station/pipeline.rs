@@ -39,7 +39,7 @@ fn a_receiver_that_falls_behind_lowers_its_effort() {
     // A radio that no computer can keep up with.
     let mut radio = accept(&listener);
     radio.write_all(b"RTL0\0\0\0\x05\0\0\0\x1d").unwrap();
-    thread::spawn(move || (0..200).try_for_each(|_| radio.write_all(&samples)));
+    thread::spawn(move || while radio.write_all(&samples).is_ok() {});
     receiver.wait_for_stderr("lowering the effort to normal");
     receiver.stop("INT").success();
 }
