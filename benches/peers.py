@@ -10,9 +10,11 @@ import bisect
 import json
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -92,17 +94,28 @@ def capture_of(scene: str, folder: Path) -> Path:
 def measure(receivers: list[Receiver], folder: Path, repeats: int) -> None:
     for scene in SCENES:
         capture = capture_of(scene, folder)
-        # Taking turns, and keeping the least time, evens out what else the machine does.
-        for _ in range(1 if scene == "ladder" else repeats):
-            for receiver in receivers:
-                run = receiver.run(capture)
-                if run.cpu_s <= receiver.runs.get(scene, run).cpu_s:
-                    receiver.runs[scene] = run
-        for run in (receiver.runs[scene] for receiver in receivers):
+        # Taking turns, and keeping the median, evens out what else the machine does.
+        rounds = [
+            [receiver.run(capture) for receiver in receivers]
+            for _ in range(1 if scene == "ladder" else repeats)
+        ]
+        for receiver, runs in zip(receivers, zip(*rounds)):
+            run = sorted(runs, key=lambda run: run.cpu_s)[len(runs) // 2]
+            receiver.runs[scene] = run
             scorer = [sys.executable, str(SKY / "score.py"), f"{capture}.truth"]
             run.score = json.loads(
                 subprocess.check_output(scorer, input=run.lines, text=True)
             )
+
+
+def gain_of_two_threads(adsbrx: str, capture: Path, repeats: int) -> float:
+    def seconds(threads: int) -> float:
+        flags = f"--quiet -o avr --effort max --threads {threads}".split()
+        start = time.perf_counter()
+        subprocess.run([adsbrx, capture, *flags], stdout=subprocess.DEVNULL, check=True)
+        return time.perf_counter() - start
+
+    return statistics.median(seconds(1) / seconds(2) for _ in range(repeats))
 
 
 def column(receiver: Receiver, reference: Receiver) -> dict[str, str]:
@@ -179,7 +192,7 @@ def main() -> None:
     parser.add_argument("peers", nargs="*", metavar="PEER")
     parser.add_argument("--adsbrx", default=str(TARGET / "release" / "adsbrx"))
     parser.add_argument("--scenes", type=Path, default=TARGET / "scenes")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=7)
     parser.add_argument("--plot", type=Path, metavar="FILE.svg")
     args = parser.parse_args()
     if not SKY.is_dir():
@@ -196,6 +209,9 @@ def main() -> None:
     receivers = [*ours, reference, *map(peer, args.peers)]
     measure(receivers, args.scenes, args.repeats)
     print_table([column(receiver, reference) for receiver in receivers])
+    busy = capture_of("busy", args.scenes)
+    gain = gain_of_two_threads(args.adsbrx, busy, args.repeats)
+    print(f"\nTwo threads replay `busy` at `max` {gain:.2f} times as fast as one.")
     if args.plot:
         plot(receivers, args.scenes, args.plot)
 
