@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 use num_complex::{Complex32, Complex64};
 
-use super::lanes::{LANES, load, splat};
+use super::lanes::{LANES, Words, load};
 use super::stats::DemodStats;
 
 /// The top step of an 8-bit converter, signed or not.
@@ -66,42 +66,48 @@ impl Intake {
 
     pub(super) fn append(&mut self, level: Level, samples: &[Complex32], stats: &mut DemodStats) {
         let (index, old_length) = (self.end(), self.samples.len());
-        self.samples.extend_from_slice(samples);
-        let added = &mut self.samples[old_length..];
         stats.samples += samples.len() as u64;
-        dispatch!(level, simd => clean(simd, added, stats));
+        dispatch!(level, simd => append_clean(simd, samples, &mut self.samples, stats));
         if let Some(mixer) = &mut self.mixer {
-            mixer.mix(added, index as u64);
+            mixer.mix(&mut self.samples[old_length..], index as u64);
         }
     }
 }
 
 /// Counts clipped samples, and turns invalid ones into silence.
 #[simd]
-fn clean<S: Simd>(simd: S, samples: &mut [Complex32], stats: &mut DemodStats) {
-    const RUN: usize = 4 * LANES;
-    for run in samples.chunks_mut(RUN) {
-        if run.len() == RUN {
-            // As integers, NaN and infinity are the largest of all.
-            let floats: &[f32] = bytemuck::cast_slice(run);
-            let mut largest = splat(simd, 0.0).to_bits();
-            for at in (0..2 * RUN).step_by(LANES) {
-                largest = largest.max(load(simd, floats, at).abs().to_bits());
-            }
-            if largest.simd_lt(CLIPPED.to_bits()).all_true() {
-                continue;
-            }
+fn append_clean<S: Simd>(
+    simd: S,
+    samples: &[Complex32],
+    held: &mut Vec<Complex32>,
+    stats: &mut DemodStats,
+) {
+    let start = held.len();
+    held.extend(samples);
+    // One pass with no branches serves nearly always. As integers, NaN and infinity are largest.
+    let (vectors, rest) = samples.as_chunks::<LANES>();
+    let (zero, one) = (Words::splat(simd, 0), Words::splat(simd, 1));
+    let (mut largest, mut clipped) = (zero, zero);
+    for vector in vectors {
+        let floats: &[f32] = bytemuck::cast_slice(vector);
+        let (re, im) = load(simd, floats, 0).deinterleave(load(simd, floats, LANES));
+        let larger = re.abs().to_bits().max(im.abs().to_bits());
+        largest = largest.max(larger);
+        clipped += larger.simd_ge(CLIPPED.to_bits()).select(one, zero);
+    }
+    let mut unchecked = &mut held[start..];
+    if largest.simd_lt(ABSURD.to_bits()).all_true() {
+        stats.clipped_samples += u64::from(clipped.reduce_sum());
+        unchecked = &mut unchecked[samples.len() - rest.len()..];
+    }
+    for sample in unchecked {
+        let (re, im) = (sample.re.abs(), sample.im.abs());
+        if re < ABSURD && im < ABSURD {
+            stats.clipped_samples += u64::from(re.max(im) >= CLIPPED);
+        } else {
+            *sample = Complex32::ZERO;
+            stats.invalid_samples += 1;
         }
-        let (mut invalid, mut clipped) = (0u32, 0u32);
-        for sample in run {
-            let (re, im) = (sample.re.abs(), sample.im.abs());
-            let valid = (re < ABSURD) & (im < ABSURD);
-            *sample = if valid { *sample } else { Complex32::ZERO };
-            invalid += u32::from(!valid);
-            clipped += u32::from(valid & ((re >= CLIPPED) | (im >= CLIPPED)));
-        }
-        stats.invalid_samples += u64::from(invalid);
-        stats.clipped_samples += u64::from(clipped);
     }
 }
 

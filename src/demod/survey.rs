@@ -63,6 +63,22 @@ fn interleaved<S: Simd>(simd: S, value: Complex32) -> Reals<S> {
     splat(simd, value.re).zip_low(splat(simd, value.im))
 }
 
+/// Marks each three loud blocks, the two before in which their frame may start, and the one after.
+///
+/// It has no branches, since traffic is too random for the CPU to predict them.
+#[inline(always)]
+fn mark_frames(is_loud: &[bool; MAX_BLOCKS], marks: &mut [bool; MAX_BLOCKS]) {
+    let mut starts_three = [false; MAX_BLOCKS + 5];
+    for block in 0..MAX_BLOCKS - 2 {
+        starts_three[block + 3] = is_loud[block] & is_loud[block + 1] & is_loud[block + 2];
+    }
+    for shift in 0..6 {
+        for (mark, starts) in marks.iter_mut().zip(&starts_three[shift..]) {
+            *mark |= starts;
+        }
+    }
+}
+
 /// As [`resample`], but only where a frame of `body_over_noise` may lie, and a few quiet blocks.
 ///
 /// `signal` are the blocks that hold no padding. Returns which blocks were filled.
@@ -113,18 +129,12 @@ pub(super) fn resample_loud<S: Simd>(
     }
     let in_band = (BAND_MHZ / resampler.samples_per_us as f32).min(1.0);
     let loud = noise / quiet * (1.0 + LENIENCY * in_band * (body_over_noise - 1.0));
-    let (dc, mut run) = (interleaved(simd, dc / quiet), 0);
+    let dc = interleaved(simd, dc / quiet);
+    let mut is_loud = [false; MAX_BLOCKS];
     for block in all.clone() {
-        run = if blocks.power(simd, block, dc) > loud {
-            run + 1
-        } else {
-            0
-        };
-        // Three loud blocks, two before in which the frame may start, and the one after.
-        if run >= 3 {
-            filled[block.saturating_sub(4)..block + 2].fill(true);
-        }
+        is_loud[block] = blocks.power(simd, block, dc) > loud;
     }
+    mark_frames(&is_loud, &mut filled);
     let (mut start, mut follows_filled) = (all.start, false);
     for run in filled[all].chunk_by(|first, second| first == second) {
         if run[0] {
