@@ -28,6 +28,12 @@ pub(super) struct Header {
     time_column: Option<usize>,
 }
 
+impl Header {
+    pub(super) fn names_a_time(self) -> bool {
+        self.time_column.is_some()
+    }
+}
+
 /// A run of letters and digits, with the character before it.
 struct Word<'a> {
     mark: Option<u8>,

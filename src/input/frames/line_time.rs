@@ -53,7 +53,9 @@ pub(super) fn number_or_time_of_day(text: &str) -> Option<LoggedTime> {
 
 /// Unix time in any usual unit, or seconds from the start. The decimal mark may be a comma.
 pub(super) fn number(text: &str) -> Option<LoggedTime> {
-    let (whole, billionths) = decimal(text).or_else(|| scientific(text))?;
+    let (whole, billionths) = decimal(text)
+        .or_else(|| scientific(text))
+        .or_else(|| grouped(text))?;
     if whole < FIRST_UNIX_SECOND {
         return Some(LoggedTime::Offset(whole * NANOS_PER_SECOND + billionths));
     }
@@ -86,6 +88,16 @@ fn scientific(text: &str) -> Option<(i64, i64)> {
         .contains(['.', '-', '+'])
         .then(|| text.parse().ok())??;
     (number >= 0.0).then(|| (number as i64, (number.fract() * 1e9) as i64))
+}
+
+/// Unix time as a spreadsheet may write it: `1,717,664,319.25` or `1 717 664 319,25`.
+fn grouped(text: &str) -> Option<(i64, i64)> {
+    // Since 2001 the first group has one digit, in any unit. That keeps most IP addresses out.
+    let mark = text.chars().nth(1).filter(|c| ",. '".contains(*c))?;
+    let digits = |group: &str| group.bytes().take_while(u8::is_ascii_digit).count();
+    let groups = || text.split(mark).skip(1).filter(|group| !group.is_empty());
+    (groups().count() >= 3 && groups().all(|group| digits(group) == 3))
+        .then(|| decimal(&text.replace(mark, "")))?
 }
 
 /// `HH:MM:SS`, with any fraction.

@@ -132,6 +132,9 @@ fn a_date_is_found_in_every_form() {
         "*F;1717664319.25",
         "1717664319.25,*F;",
         "1.71766431925e9,F",
+        "\"1,717,664,319.25\",F",
+        "1.717.664.319,25;F",
+        "1\u{A0}717\u{A0}664\u{A0}319\u{A0}250;F",
         "2024-06-06T08:58:39.25Z,F",
         "[2024-06-06 10:58:39.250+02:00] *F;",
         "2024/06/06,08:58:39.250,F",
@@ -166,6 +169,17 @@ fn a_small_number_is_a_time_only_where_it_must_be() {
         assert!(text(form.replace('F', LONG))[0].time_estimated, "{form}");
     }
     assert!(text("406752,8D40675258BDF05CDBFB59DA7D6F")[0].time_estimated);
+}
+
+#[test]
+fn a_time_that_is_due_and_cannot_be_read_is_reported() {
+    for log in ["1.5,F\nn/a,F\n,F", "time,frame\nnoon,F\nlater,F"] {
+        let (frames, problems) = read(Protocol::Avr, log.replace('F', LONG));
+        assert!(frames.last().unwrap().time_estimated, "{log}");
+        let expected = "kept 2 lines with no readable time, starting at line 2";
+        assert_eq!(problems.as_deref(), Some(expected), "{log}");
+    }
+    assert!(text(format!("192.168.100.200,{LONG}"))[0].time_estimated);
 }
 
 #[test]

@@ -19,9 +19,33 @@ pub(super) struct Parser {
     continued_at: Option<usize>,
     lines_before: u64,
     header: Option<Header>,
-    unreadable: u64,
-    first_unreadable: u64,
+    unreadable: Tally,
     too_long: u64,
+    /// Lines with a frame but no time, which matter once a header or a line shows that times are due.
+    untimed: Tally,
+    has_times: bool,
+}
+
+/// Lines with one kind of fault.
+#[derive(Debug, Default)]
+struct Tally {
+    count: u64,
+    first_line: u64,
+}
+
+impl Tally {
+    fn add(&mut self, line: u64) {
+        if self.count == 0 {
+            self.first_line = line;
+        }
+        self.count += 1;
+    }
+
+    fn describe(&self, lacking: &str) -> Option<String> {
+        let (lines, first) = (plural(self.count, "line"), self.first_line);
+        (self.count > 0)
+            .then(|| format!("{lines} with no readable {lacking}, starting at line {first}"))
+    }
 }
 
 impl Parser {
@@ -72,6 +96,7 @@ impl Parser {
     }
 
     pub(super) fn finish(&mut self, entries: &mut Vec<Entry>) {
+        let (before, line_number) = (entries.len(), self.lines_before + 1);
         let outcome = match std::mem::take(&mut self.is_too_long) {
             true => {
                 self.too_long += 1;
@@ -80,14 +105,16 @@ impl Parser {
             false => line::read(self.line.trim_ascii(), self.header, entries),
         };
         match outcome {
-            Line::Read => {}
-            Line::Header(header) => self.header = Some(header),
-            Line::Unreadable => {
-                if self.unreadable == 0 {
-                    self.first_unreadable = self.lines_before + 1;
-                }
-                self.unreadable += 1;
+            Line::Read => match entries.get(before) {
+                Some(entry) if entry.time.is_some() => self.has_times = true,
+                Some(entry) if entry.clock.is_none() => self.untimed.add(line_number),
+                _ => {}
+            },
+            Line::Header(header) => {
+                self.has_times |= header.names_a_time();
+                self.header = Some(header);
             }
+            Line::Unreadable => self.unreadable.add(line_number),
         }
         self.line.clear();
         self.continued_at = None;
@@ -98,12 +125,10 @@ impl Parser {
             0 => String::new(),
             count => format!("; {count} over the limit of {MAX_LINE_BYTES} bytes"),
         };
-        (self.unreadable > 0).then(|| {
-            format!(
-                "skipped {} with no readable frame, starting at line {}{too_long}",
-                plural(self.unreadable, "line"),
-                self.first_unreadable
-            )
-        })
+        let skipped = self.unreadable.describe("frame");
+        let skipped = skipped.map(|lines| format!("skipped {lines}{too_long}"));
+        let untimed = self.untimed.describe("time").filter(|_| self.has_times);
+        let untimed = untimed.map(|lines| format!("kept {lines}"));
+        (skipped.into_iter().chain(untimed)).reduce(|first, second| format!("{first}; {second}"))
     }
 }
