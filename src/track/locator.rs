@@ -74,6 +74,9 @@ pub(super) struct Locator {
     reports: [Option<Known<Report>>; 2],
     serial: u64,
     last: Option<Known<Point>>,
+    /// The latest pair that failed the range check. On landing it is a better reference than a
+    /// receiver whose position may be wrong.
+    out_of_range: Option<Position>,
     footing: Footing,
     rival: Rival<Point>,
     /// The older report of the rival's last pair. One bad report spoils every pair that it is in.
@@ -125,27 +128,32 @@ impl Locator {
             surface: cpr.surface,
         };
         let followed = self.footing == Footing::Validated;
-        let fault = |position| {
-            let is_near =
-                |last: Known<_>| reaches(last.value, point(position), origin.seconds_since(&last));
-            let continues = track.is_none_or(is_near);
-            match config.is_in_range(position, followed && continues) {
-                false => Some(PositionFault::Range),
-                true => (!continues).then_some(PositionFault::Jump),
-            }
+        let continues = |position| {
+            track.is_none_or(|last| {
+                reaches(last.value, point(position), origin.seconds_since(&last))
+            })
+        };
+        let fault = |position| match config.is_in_range(position, followed && continues(position)) {
+            false => Some(PositionFault::Range),
+            true => (!continues(position)).then_some(PositionFault::Jump),
         };
 
         let mut refusal = None;
         if let Some((position, partner)) = self.pair(cpr, ground_speed_kt, origin, config) {
             match fault(position) {
                 None => return self.take_pair(point(position), partner, origin),
-                Some(PositionFault::Jump)
-                    if self.is_overruled(point(position), partner, origin) =>
-                {
-                    self.footing = Footing::LoneReport;
-                    return self.take_pair(point(position), partner, origin);
+                Some(fault) => {
+                    if !continues(position) && self.is_overruled(point(position), partner, origin) {
+                        self.footing = Footing::LoneReport;
+                        if fault == PositionFault::Jump {
+                            return self.take_pair(point(position), partner, origin);
+                        }
+                    }
+                    if fault == PositionFault::Range {
+                        self.out_of_range = Some(position);
+                    }
+                    refusal = Some(Outcome::Refused(position, fault));
                 }
-                Some(fault) => refusal = Some(Outcome::Refused(position, fault)),
             }
             // Only a track with more behind it than this pair has may go on by local decoding.
             match self.footing {
@@ -195,6 +203,7 @@ impl Locator {
         let reference = self
             .last
             .map(|last| last.value.position)
+            .or(self.out_of_range)
             .or(config.receiver);
         (is_level && other.age_s(origin.time) <= window_s)
             .then(|| cpr.decode_pair(other.value.cpr, reference))?

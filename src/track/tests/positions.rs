@@ -202,6 +202,23 @@ fn only_a_stated_range_stops_a_track_that_is_followed() {
 }
 
 #[test]
+fn a_surface_track_in_the_wrong_quadrant_ends_at_take_off() {
+    // A receiver given as south for north puts the airport 90 degrees off, and within range.
+    let mut tracker = tracker_at(Position {
+        lat: -BORDEAUX.lat,
+        ..BORDEAUX
+    });
+    let taxi = |tracker: &mut Tracker, start_s: f64| -> Vec<_> {
+        let report = |n: u8| tracker.place(start_s + f64::from(n), surface(BORDEAUX, n % 2 == 1));
+        (0..6).filter_map(report).collect()
+    };
+    assert!(taxi(&mut tracker, 0.0).last().unwrap().validated);
+    let errors = tracker.fly(6.0, BORDEAUX, 60);
+    assert!(errors[14..].iter().all(Option::is_none), "{errors:?}");
+    assert_eq!(taxi(&mut tracker, 70.0), []);
+}
+
+#[test]
 fn a_multilateration_result_never_passes_for_adsb() {
     let result = |seconds, odd| {
         let mut reception = at(seconds, airborne(BORDEAUX.moved(0.0, 5e3), odd));
