@@ -5,6 +5,7 @@ use crate::time::Timestamp;
 /// One line under construction. A key whose value is None is left out.
 ///
 /// Nothing is escaped: all text comes from fixed names, digits, and a callsign's alphabet.
+/// Inlining makes each key a copy of known length, which needs no call.
 pub(super) struct Object<'a> {
     out: &'a mut Vec<u8>,
     opening: u8,
@@ -20,13 +21,13 @@ const LOWER_HEX: &[u8; 16] = b"0123456789abcdef";
 
 impl Object<'_> {
     /// Appends the line that `fill` makes.
-    #[inline]
+    #[inline(always)]
     pub(super) fn line(out: &mut Vec<u8>, fill: impl FnOnce(&mut Object<'_>)) {
         fill(&mut Object { out, opening: b'{' });
         out.extend_from_slice(b"}\n");
     }
 
-    #[inline]
+    #[inline(always)]
     fn key(&mut self, key: &'static str) {
         self.out.extend_from_slice(&[self.opening, b'"']);
         self.out.extend_from_slice(key.as_bytes());
@@ -34,7 +35,7 @@ impl Object<'_> {
         self.opening = b',';
     }
 
-    #[inline]
+    #[inline(always)]
     fn quoted(&mut self, key: &'static str, write: impl FnOnce(&mut Vec<u8>)) {
         self.key(key);
         self.out.push(b'"');
@@ -42,7 +43,7 @@ impl Object<'_> {
         self.out.push(b'"');
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn text(&mut self, key: &'static str, text: Option<impl AsRef<[u8]>>) {
         if let Some(text) = text {
             self.quoted(key, |out| out.extend_from_slice(text.as_ref()));
@@ -65,17 +66,20 @@ impl Object<'_> {
     /// In upper case.
     pub(super) fn hex(&mut self, key: &'static str, bytes: &[u8]) {
         self.quoted(key, |out| {
-            out.extend(bytes.iter().flat_map(|&byte| hex_digits(byte)))
+            for &byte in bytes {
+                out.extend_from_slice(&hex_digits(byte));
+            }
         });
     }
 
     /// Six lower-case hex digits.
+    #[inline(always)]
     pub(super) fn address(&mut self, key: &'static str, value: u32) {
         let digits = [20, 16, 12, 8, 4, 0].map(|shift| LOWER_HEX[(value >> shift & 0xF) as usize]);
         self.text(key, Some(digits));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn flag(&mut self, key: &'static str, flag: impl Into<Option<bool>>) {
         if let Some(flag) = flag.into() {
             self.key(key);
@@ -84,7 +88,7 @@ impl Object<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn integer(&mut self, key: &'static str, value: Option<impl itoa::Integer>) {
         if let Some(value) = value {
             self.key(key);
@@ -94,7 +98,7 @@ impl Object<'_> {
     }
 
     /// Rounded to `places`, without trailing zeros. JSON has no infinity and no NaN.
-    #[inline]
+    #[inline(always)]
     pub(super) fn number(&mut self, key: &'static str, value: Option<impl Into<f64>>, places: u32) {
         if let Some(value) = value.map(Into::into).filter(|value| value.is_finite()) {
             self.key(key);
