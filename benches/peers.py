@@ -183,7 +183,7 @@ def plot(receivers: list[Receiver], folder: Path, path: Path) -> None:
     axes.set(xlabel="Eb/N0 (dB)", ylabel="DF17 frames received (%)")
     axes.set_title("Simulated ladder, 2.4 MS/s")
     axes.grid(alpha=0.3)
-    axes.legend()
+    axes.legend(loc="lower right")
     figure.savefig(path, metadata={"Date": None})
 
 
