@@ -93,10 +93,21 @@ impl Running {
         line.rsplit(':').next().unwrap().parse().unwrap()
     }
 
+    /// Lets it run for a tenth of the time until `done`, as on a very slow computer.
+    pub(crate) fn starve_until(&self, done: impl Fn() -> bool) {
+        let id = self.child.id();
+        let turn =
+            format!("kill -STOP {id}; sleep 0.27; kill -CONT {id}; sleep 0.03; kill -STOP {id}");
+        poll(|| {
+            shell(&turn);
+            done().then_some(())
+        });
+        shell(&format!("kill -CONT {id}"));
+    }
+
     /// Sends a signal, such as `INT` for Ctrl-C, and waits for the end.
     pub(crate) fn stop(self, signal: &str) -> Finished {
-        let kill = format!("kill -{signal} {}", self.child.id());
-        Command::new("sh").args(["-c", &kill]).run().success();
+        shell(&format!("kill -{signal} {}", self.child.id()));
         self.wait()
     }
 
@@ -123,6 +134,10 @@ impl Drop for Running {
         self.child.kill().ok();
         self.child.wait().ok();
     }
+}
+
+fn shell(script: &str) {
+    Command::new("sh").args(["-c", script]).run().success();
 }
 
 fn whole_lines(file: &NamedTempFile) -> String {

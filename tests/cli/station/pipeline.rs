@@ -36,12 +36,13 @@ fn a_receiver_that_falls_behind_lowers_its_effort() {
     let receiver = command
         .args(["--effort=max", "--threads=1", "-onone"])
         .start();
-    // A radio that no computer can keep up with.
     let mut radio = accept(&listener);
     radio.write_all(b"RTL0\0\0\0\x05\0\0\0\x1d").unwrap();
     thread::spawn(move || while radio.write_all(&samples).is_ok() {});
-    receiver.wait_for_stderr("lowering the effort to normal");
-    receiver.stop("INT").success();
+    let warning = "lowering the effort to normal";
+    receiver.wait_for_stderr("2.4 MS/s");
+    receiver.starve_until(|| receiver.stderr().contains(warning));
+    receiver.stop("INT").success().says(warning);
 }
 
 #[test]
