@@ -133,17 +133,19 @@ impl Locator {
                 reaches(last.value, point(position), origin.seconds_since(&last))
             })
         };
-        let fault = |position| match config.is_in_range(position, followed && continues(position)) {
-            false => Some(PositionFault::Range),
-            true => (!continues(position)).then_some(PositionFault::Jump),
-        };
+        let fault =
+            |position, continues: bool| match config.is_in_range(position, followed && continues) {
+                false => Some(PositionFault::Range),
+                true => (!continues).then_some(PositionFault::Jump),
+            };
 
         let mut refusal = None;
         if let Some((position, partner)) = self.pair(cpr, ground_speed_kt, origin, config) {
-            match fault(position) {
+            let continues = continues(position);
+            match fault(position, continues) {
                 None => return self.take_pair(point(position), partner, origin),
                 Some(fault) => {
-                    if !continues(position) && self.is_overruled(point(position), partner, origin) {
+                    if !continues && self.is_overruled(point(position), partner, origin) {
                         self.footing = Footing::LoneReport;
                         if fault == PositionFault::Jump {
                             return self.take_pair(point(position), partner, origin);
@@ -174,7 +176,9 @@ impl Locator {
                 .zip(Some(CprMethod::Local)),
             None => at_home_airport(cpr, config).zip(Some(CprMethod::Receiver)),
         };
-        match lone.map(|(position, method)| (position, method, fault(position))) {
+        match lone
+            .map(|(position, method)| (position, method, fault(position, continues(position))))
+        {
             Some((position, method, None)) => self.take(point(position), method, origin),
             Some((position, _, Some(fault))) => {
                 refusal.unwrap_or(Outcome::Refused(position, fault))
