@@ -66,40 +66,36 @@ impl Intake {
 
     pub(super) fn append(&mut self, level: Level, samples: &[Complex32], stats: &mut DemodStats) {
         let (index, old_length) = (self.end(), self.samples.len());
+        self.samples.extend(samples);
+        let added = &mut self.samples[old_length..];
         stats.samples += samples.len() as u64;
-        dispatch!(level, simd => append_clean(simd, samples, &mut self.samples, stats));
+        dispatch!(level, simd => clean(simd, added, stats));
         if let Some(mixer) = &mut self.mixer {
-            mixer.mix(&mut self.samples[old_length..], index as u64);
+            mixer.mix(added, index as u64);
         }
     }
 }
 
 /// Counts clipped samples, and turns invalid ones into silence.
 #[simd]
-fn append_clean<S: Simd>(
-    simd: S,
-    samples: &[Complex32],
-    held: &mut Vec<Complex32>,
-    stats: &mut DemodStats,
-) {
-    let start = held.len();
-    held.extend(samples);
+fn clean<S: Simd>(simd: S, samples: &mut [Complex32], stats: &mut DemodStats) {
     // One pass with no branches serves nearly always. As integers, NaN and infinity are largest.
-    let (vectors, rest) = samples.as_chunks::<LANES>();
+    let (vectors, rest) = samples.as_chunks_mut::<LANES>();
     let (zero, one) = (Words::splat(simd, 0), Words::splat(simd, 1));
     let (mut largest, mut clipped) = (zero, zero);
-    for vector in vectors {
+    for vector in &*vectors {
         let floats: &[f32] = bytemuck::cast_slice(vector);
         let (re, im) = load(simd, floats, 0).deinterleave(load(simd, floats, LANES));
         let larger = re.abs().to_bits().max(im.abs().to_bits());
         largest = largest.max(larger);
         clipped += larger.simd_ge(CLIPPED.to_bits()).select(one, zero);
     }
-    let mut unchecked = &mut held[start..];
-    if largest.simd_lt(ABSURD.to_bits()).all_true() {
+    let unchecked = if largest.simd_lt(ABSURD.to_bits()).all_true() {
         stats.clipped_samples += u64::from(clipped.reduce_sum());
-        unchecked = &mut unchecked[samples.len() - rest.len()..];
-    }
+        rest
+    } else {
+        samples
+    };
     for sample in unchecked {
         let (re, im) = (sample.re.abs(), sample.im.abs());
         if re < ABSURD && im < ABSURD {
