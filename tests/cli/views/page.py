@@ -216,6 +216,8 @@ def phone():
             touch.send(
                 "Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers}
             )
+        # Fingers lifted at speed make a fling, and Chromium spends the next tap on stopping it.
+        page.wait_for_timeout(200)
         touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
         expect(page.locator("#tilt")).to_have_attribute("aria-pressed", "true")
         wait_for("a closer view", lambda: 0 < len(sight.shapes()) < 250)
