@@ -47,7 +47,8 @@ pub(crate) fn wait_for<T>(what: &str, probe: impl FnMut() -> Option<T>) -> T {
     poll(probe).unwrap_or_else(|| panic!("timed out waiting for {what}"))
 }
 
-fn poll<T>(mut probe: impl FnMut() -> Option<T>) -> Option<T> {
+/// Polls `probe` until it gives a value, or the patience runs out.
+pub(crate) fn poll<T>(mut probe: impl FnMut() -> Option<T>) -> Option<T> {
     let deadline = Instant::now() + PATIENCE;
     while Instant::now() < deadline {
         if let Some(value) = probe() {

@@ -5,7 +5,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use super::table::Row;
-use crate::common::{ADSBRX, Run, json_lines, wait_for};
+use crate::common::{ADSBRX, Run, json_lines, poll};
 
 /// A tmux server of the test's own, with one window.
 struct Terminal(TempDir);
@@ -59,9 +59,8 @@ impl Terminal {
     #[track_caller]
     fn screen(&self, what: &str, test: impl Fn(&str) -> bool) -> String {
         let capture = || self.tmux(&["capture-pane", "-p"]);
-        wait_for(what, || {
-            Some(capture()).filter(|screen| test(screen) && *screen == capture())
-        })
+        let found = poll(|| Some(capture()).filter(|screen| test(screen) && *screen == capture()));
+        found.unwrap_or_else(|| panic!("never saw {what:?} in:\n{}", capture()))
     }
 
     #[track_caller]
@@ -102,11 +101,19 @@ impl Drop for Terminal {
     }
 }
 
+/// How many rows are out of sight, by a title such as `1-20 of 40`.
+fn rows_below(screen: &str) -> Option<usize> {
+    let (_, place) = screen.lines().nth(1)?.rsplit_once('-')?;
+    let (last, count) = place.trim().split_once(" of ")?;
+    count.parse::<usize>().ok()?.checked_sub(last.parse().ok()?)
+}
+
 #[test]
 #[ignore = "needs tmux"]
 fn the_live_table_shows_what_the_json_says_and_obeys_its_keys() {
     let terminal = Terminal::run("adsbrx --demo --effort fast -o table -o json=frames");
-    let full = |screen: &str| screen.contains("\n! ") && screen.contains(" 1-");
+    // Scrolling stops at the last row, so there must be enough of them before a key is pressed.
+    let full = |screen: &str| screen.contains("\n! ") && rows_below(screen) >= Some(3);
     let screen = terminal.screen("an emergency in a full table", full);
     assert!(
         screen.contains("2.4 MS/s") && screen.contains("noise -"),
