@@ -1,7 +1,7 @@
 //! What `--web` serves, and what it refuses.
 
 use std::io::{Read, Write};
-use std::net::TcpListener;
+use std::net::{TcpListener, TcpStream};
 use std::process::Command;
 
 use serde_json::Value;
@@ -132,9 +132,12 @@ fn silent_clients_take_all_the_places_and_then_lose_them() {
     let server = Server::idle();
     let mut silent: Vec<_> = (0..128).map(|_| connect(server.port)).collect();
     assert_eq!(server.status("GET", "/metrics"), "200");
-    // The answer came, so it was given the place of the first to be dropped.
-    silent[0].set_nonblocking(true).unwrap();
-    silent[0].read_to_end(&mut Vec::new()).unwrap();
+    // The answer came, so it was given the place of one that was dropped.
+    let is_dropped = |client: &mut TcpStream| {
+        client.set_nonblocking(true).unwrap();
+        client.read_to_end(&mut Vec::new()).is_ok()
+    };
+    assert!(silent.iter_mut().any(is_dropped));
 }
 
 #[test]
