@@ -42,7 +42,7 @@ struct Word<'a> {
 }
 
 pub(super) fn read(line: &str, header: Option<Header>, entries: &mut Vec<Entry>) -> Line {
-    if matches!(line, "" | "[" | "]") || line.starts_with('#') && read_header(line).is_none() {
+    if matches!(line, "" | "[" | "]") || is_comment(line) {
         return Line::Read;
     }
     let before = entries.len();
@@ -71,6 +71,23 @@ pub(super) fn read(line: &str, header: Option<Header>, entries: &mut Vec<Entry>)
         return Line::Read;
     }
     read_header(line).map_or(Line::Unreadable, Line::Header)
+}
+
+fn is_comment(line: &str) -> bool {
+    line.starts_with('#')
+        && !line
+            .split_once([',', ';', '\t', '|'])
+            .is_some_and(|(first_cell, _)| is_spreadsheet_error(first_cell))
+        && read_header(line).is_none()
+}
+
+/// `#N/A`, `#VALUE!` and their translations, or the `###` of a column that was too narrow.
+fn is_spreadsheet_error(cell: &str) -> bool {
+    // A letter beyond ASCII, as in `#¡REF!`, arrives as a space for each of its two bytes.
+    let is_name =
+        (cell.split("  ")).all(|part| !part.contains(|c: char| c == ' ' || c.is_lowercase()));
+    (is_name && (cell.ends_with(['!', '?']) || cell.starts_with("#N")))
+        || (cell.len() > 1 && cell.bytes().all(|c| c == b'#'))
 }
 
 fn words(line: &str) -> impl Iterator<Item = Word<'_>> {

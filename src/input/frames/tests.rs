@@ -231,6 +231,19 @@ fn unreadable_lines_are_counted() {
 }
 
 #[test]
+fn a_spreadsheet_s_error_is_a_bad_time_and_no_comment() {
+    let log = |start| format!("time,frame\n1.5,{LONG}\n{start},{SHORT}\n");
+    for error in ["#N/A", "#NV", "#VALUE!", "#¡REF!", "#NAME?", "########"] {
+        let (frames, problems) = read(Protocol::Avr, log(error));
+        assert_eq!(hex(&frames), [LONG, SHORT], "{error}");
+        assert!(problems.unwrap().contains("time"), "{error}");
+    }
+    for comment in ["#2.5", "# 2.5", "#", "## 2.5", "# WHY?", "#Never"] {
+        assert_eq!(hex(&text(log(comment))), [LONG], "{comment}");
+    }
+}
+
+#[test]
 fn without_times_an_aircrafts_positions_are_half_a_second_apart() {
     let position = |address| {
         let me = encode::airborne_position(
