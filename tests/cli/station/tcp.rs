@@ -1,6 +1,6 @@
 //! TCP, either way.
 
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::thread;
 use std::time::Duration;
@@ -83,7 +83,8 @@ fn clients_beyond_the_limit_are_refused_until_one_leaves() {
     let mut live = Live::start(&["-o", "raw=listen://:0"]);
     let port = live.receiver.listening_port("raw");
     let mut seated: Vec<_> = (0..256).map(|_| connect(port)).collect();
-    assert_eq!(connect(port).read(&mut [0]).unwrap(), 0);
+    let refusal = connect(port).read_exact(&mut [0]).unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::UnexpectedEof);
     live.receiver.wait_for_stderr("the limit is 256");
 
     seated.remove(0);

@@ -4,7 +4,7 @@ use std::fs;
 use std::net::UdpSocket;
 
 use super::{IDENTIFICATION, Live, Log, POSITIONS, raw, to_file};
-use crate::common::{Run, adsbrx, datagrams, udp_socket};
+use crate::common::{Run, adsbrx, datagrams, udp_socket, wait_for};
 
 /// The records of some data blocks, without the blocks' headers.
 fn records(mut blocks: &[u8]) -> Vec<u8> {
@@ -57,8 +57,7 @@ fn a_lone_asterix_record_does_not_wait_for_company() {
     let flag = format!("cat021=udp://{address}");
     let mut live = Live::start(&["--service-messages", "off", "-o", &flag]);
     POSITIONS.iter().for_each(|frame| live.hear(frame, 1));
-    let mut datagram = [0; 1500];
-    socket.recv(&mut datagram).unwrap();
+    let datagram = wait_for("a datagram", || datagrams(&socket).pop());
     assert_eq!(datagram[0], 21);
 }
 
