@@ -91,11 +91,15 @@ pub(super) fn resample<S: Simd>(
             place += step;
         }
         let mut sums = [Complexes::zero(simd); GROUPS];
-        for tap in 0..span {
-            for group in 0..GROUPS {
-                let weight = Reals::load_array_ref(simd, &weights[group][tap].0);
-                let sample = Complexes::splat(simd, inputs[group][tap]);
-                sums[group] = sums[group].plus_scaled(sample, weight);
+        // No more sums at once than the registers hold.
+        let at_once = (S::f32s::LEN * GROUPS / LANES).clamp(1, GROUPS);
+        for turn in 0..GROUPS / at_once {
+            for tap in 0..span {
+                for group in turn * at_once..(turn + 1) * at_once {
+                    let weight = Reals::load_array_ref(simd, &weights[group][tap].0);
+                    let sample = Complexes::splat(simd, inputs[group][tap]);
+                    sums[group] = sums[group].plus_scaled(sample, weight);
+                }
             }
         }
         let (even_early, odd_early) = deinterleave(sums[0], sums[1]);
