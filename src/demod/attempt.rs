@@ -119,17 +119,23 @@ fn try_lengths<S: Simd>(simd: S, attempt: &mut Attempt<'_>, mut burst: Burst) ->
     );
     let long_first = long.unwrap_or(f32::MAX) < short.unwrap_or(f32::MAX);
     for is_long in [long_first, !long_first] {
+        // A reading is large, so it is copied only if the other length may still need it.
+        let mut copy;
+        let reading = if is_long == long_first && short.is_some() && long.is_some() {
+            copy = reading.clone();
+            &mut copy
+        } else {
+            &mut reading
+        };
         let decoded = match (is_long, short, long) {
-            (false, Some(_), _) => {
-                try_refinements(simd, attempt, &mut reading.clone(), soft.clone(), burst)
-            }
+            (false, Some(_), _) => try_refinements(simd, attempt, reading, soft.clone(), burst),
             (true, _, Some(_)) => {
-                let (mut burst, mut reading) = (burst, reading.clone());
-                refine(simd, &reading, grid, &mut burst);
+                let mut burst = burst;
+                refine(simd, reading, grid, &mut burst);
                 burst.length = LONG_BITS;
-                reading::read(simd, &mut reading, grid, &burst);
+                reading::read(simd, reading, grid, &burst);
                 let soft = reading.soft_bits(simd, &burst);
-                try_refinements(simd, attempt, &mut reading, soft, burst)
+                try_refinements(simd, attempt, reading, soft, burst)
             }
             _ => None,
         };
