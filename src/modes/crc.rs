@@ -1,11 +1,11 @@
 //! The Mode S CRC-24 (Annex 10 volume IV, 3.1.2.3.3).
 
-use crc::{Algorithm, Crc};
+use crc::{Algorithm, Crc, Table};
 
 /// The generator polynomial, without its x^24 term.
 pub(crate) const GENERATOR: u32 = 0xFF_F409;
 
-static MODE_S: Crc<u32> = Crc::<u32>::new(&Algorithm {
+static MODE_S: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&Algorithm {
     width: 24,
     poly: GENERATOR,
     init: 0,
@@ -16,7 +16,7 @@ static MODE_S: Crc<u32> = Crc::<u32>::new(&Algorithm {
     residue: 0,
 });
 
-/// The parity of a frame's data bytes.
-pub(crate) fn parity(data: &[u8]) -> u32 {
-    MODE_S.checksum(data)
+/// The parity of a frame's data bits. Zeros before them change nothing, and 16 bytes take one step.
+pub(crate) fn parity(data: u128) -> u32 {
+    MODE_S.checksum(&data.to_be_bytes())
 }

@@ -95,8 +95,8 @@ impl Frame {
 
     /// The CRC remainder: 0 for an intact squitter, else the overlaid address or interrogator code.
     pub fn remainder(&self) -> u32 {
-        let (data, tail) = self.bytes().split_at(self.bytes().len() - 3);
-        crc::parity(data) ^ u32::from_be_bytes([0, tail[0], tail[1], tail[2]])
+        let bits = self.word() >> (128 - 8 * self.bytes().len());
+        crc::parity(bits >> 24) ^ (bits as u32 & 0xFF_FFFF)
     }
 }
 
