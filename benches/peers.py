@@ -21,7 +21,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
-SKY = ROOT.parent / "shared" / "sky"
+SKY = ROOT / "testbed" / "sky"
 SCENES = ["busy", "quiet", "ladder"]
 REFERENCE = "dump1090-mutability"
 LADDER_DB = range(2, 17)
@@ -195,8 +195,6 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=7)
     parser.add_argument("--plot", type=Path, metavar="FILE.svg")
     args = parser.parse_args()
-    if not SKY.is_dir():
-        sys.exit(f"the simulator and its scorer must be in {SKY}")
     ours = [
         Receiver(
             f"adsbrx {effort}",

@@ -148,7 +148,7 @@ def main() -> int:
     )
     parser.add_argument("--effort", default="normal")
     parser.add_argument("--adsbrx", default=ROOT / "target/release/adsbrx")
-    parser.add_argument("--dongle", default=ROOT / "../shared/dongle/with-dongle")
+    parser.add_argument("--dongle", default=ROOT / "testbed/dongle/with-dongle")
     with tempfile.TemporaryDirectory() as folder:
         checks = soak(parser.parse_args(), Path(folder))
     for check, holds in checks.items():

@@ -25,7 +25,9 @@ jobs:
         run: rustup toolchain install 1.95 --profile minimal --component clippy,rustfmt && rustup default 1.95
       - name: Say what is left out
         run: |
-          text="The recordings and simulators in ../shared are not in the repository, so the tests marked ignore do NOT run here. The log lists them. Run .ci/run beside ../shared before a release."
+          text="Other people's recordings are not in the repository, so the tests whose names begin with shared_ do NOT run here. The log lists them. Run .ci/run beside ../shared before a release."
           echo "::warning title=Not every test runs here::$text"
           echo "$text" >> "$GITHUB_STEP_SUMMARY"
+      - name: Let the tests make network namespaces of their own
+        run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: .ci/run --without-shared

@@ -1,6 +1,7 @@
 //! Tests that run the `adsbrx` binary as a user would. They share one test binary, to link once.
 //!
-//! Those marked `#[ignore]` need `../shared` or outside programs, and fail without them.
+//! Those marked `#[ignore]` need outside programs, and fail without them. Those whose names begin
+//! with `shared_` need other people's recordings in `../shared`.
 
 mod common;
 

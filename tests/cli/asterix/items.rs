@@ -86,7 +86,7 @@ fn every_item_of_the_service_messages() {
 
 #[test]
 #[ignore = "needs ../shared and libasterix"]
-fn real_recordings_decode_as_libasterix_decodes_them() {
+fn shared_real_recordings_decode_as_libasterix_decodes_them() {
     for (name, records) in [
         ("cat019ed1.3.bin", 1),
         ("cat020ed1.5.bin", 1),

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::{log, pcap, script, temporary};
-use crate::common::{Run, adsbrx, datagrams, python, shared, udp_socket};
+use crate::common::{Run, adsbrx, datagrams, python, shared, testbed, udp_socket};
 
 const CAT021: &str = "-o cat021=feed";
 const CAT020_1_9: &str = "-o cat020=feed --cat020-edition 1.9";
@@ -64,7 +64,7 @@ fn assert_has(counts: &Value, category: u8, items: &str) {
 
 #[test]
 #[ignore = "needs ../shared, libasterix and tshark"]
-fn a_real_capture_caught_from_udp() {
+fn shared_real_capture_caught_from_udp() {
     let (socket, address) = udp_socket();
     let output = format!("-o cat021=udp://{address}");
     let folder = replay(&shared("data/iq/modes1.bin"), &output, &["--rate", "2M"]);
@@ -82,7 +82,7 @@ fn a_real_capture_caught_from_udp() {
 
 #[test]
 #[ignore = "needs ../shared, libasterix and tshark"]
-fn the_french_log_in_cat021() {
+fn shared_french_log_in_cat021() {
     let counts = check(&shared("data/logs/france.jsonl.gz"), CAT021, &[]);
     for item in ALWAYS.split(' ') {
         assert_eq!(counts[format!("21/{item}")], counts["21/080"], "{item}");
@@ -97,7 +97,7 @@ fn the_french_log_in_cat021() {
 
 #[test]
 #[ignore = "needs ../shared, libasterix and tshark"]
-fn the_french_log_in_cat020() {
+fn shared_french_log_in_cat020() {
     let at_toulouse = ["--receiver", "43.63,1.37"];
     let counts = check(
         &shared("data/logs/france.jsonl.gz"),
@@ -109,7 +109,7 @@ fn the_french_log_in_cat020() {
 
 #[test]
 #[ignore = "needs ../shared, libasterix and tshark"]
-fn the_other_real_logs() {
+fn shared_other_real_logs() {
     for name in ["alabama.beast", "germany.avr", "ts229-adsb_msgs.txt"] {
         let log = shared(&format!("data/logs/{name}"));
         assert_has(&check(&log, CAT021, &[]), 21, "130 145");
@@ -118,13 +118,13 @@ fn the_other_real_logs() {
 }
 
 #[test]
-#[ignore = "needs ../shared, numpy, libasterix and tshark"]
+#[ignore = "needs numpy, libasterix and tshark"]
 fn the_simulated_scenes() {
     let folder = tempfile::tempdir().unwrap();
     for name in ["busy", "quiet"] {
         let capture = folder.path().join(format!("{name}.cu8"));
         let mut scene = python();
-        scene.arg(shared("sky/scene.py")).arg(name).arg(&capture);
+        scene.arg(testbed("sky/scene.py")).arg(name).arg(&capture);
         scene.args(["--seconds", "3"]).run().success();
         assert_has(
             &check(&capture, CAT021, &["--full-scale-dbm", "-40"]),

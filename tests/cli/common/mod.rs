@@ -33,9 +33,20 @@ pub(crate) fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// A file under `../shared`, which must exist.
+/// A simulator, scorer or stand-in radio, by its path in `testbed`.
+pub(crate) fn testbed(path: &str) -> PathBuf {
+    project("testbed").join(path)
+}
+
+/// One of other people's recordings under `../shared`, which must exist.
+///
+/// The test's name must begin with `shared_`, by which `.ci/run --without-shared` leaves it out.
 #[track_caller]
 pub(crate) fn shared(path: &str) -> PathBuf {
+    let thread = std::thread::current();
+    if let Some((_, test)) = thread.name().and_then(|name| name.rsplit_once("::")) {
+        assert!(test.starts_with("shared_"), "name this test shared_{test}");
+    }
     let path = project("../shared").join(path);
     assert!(path.exists(), "this test needs {}", path.display());
     path

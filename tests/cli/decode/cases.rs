@@ -101,7 +101,7 @@ fn expected(name: &str) -> (Value, Value) {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn every_case_gives_its_expected_result() {
+fn shared_every_case_gives_its_expected_result() {
     let cases = json_lines(&std::fs::read_to_string(shared("data/cases.jsonl")).unwrap());
     assert!(cases.len() >= 22);
     for case in &cases {

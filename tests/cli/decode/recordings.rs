@@ -52,7 +52,7 @@ fn frame_of(line: &Value, _: &str) -> String {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn a_flight_from_gate_to_gate_is_placed_as_rs1090_places_it() {
+fn shared_flight_from_gate_to_gate_is_placed_as_rs1090_places_it() {
     let frame_and_second = |line: &Value, time: &str| {
         format!(
             "{} {:.0}",
@@ -77,7 +77,7 @@ fn a_flight_from_gate_to_gate_is_placed_as_rs1090_places_it() {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn the_same_flight_is_placed_without_its_times() {
+fn shared_same_flight_is_placed_without_its_times() {
     let bare = adsbrx()
         .arg(shared("data/logs/france.jsonl.gz"))
         .args(["-o", "raw"])
@@ -94,7 +94,7 @@ fn the_same_flight_is_placed_without_its_times() {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn the_course_log_gives_its_trajectory() {
+fn shared_course_log_gives_its_trajectory() {
     let log = shared("data/logs/ts229-adsb_msgs.txt");
     let alone = adsbrx()
         .arg("decode")
@@ -121,7 +121,7 @@ fn the_course_log_gives_its_trajectory() {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn a_capture_with_its_silences_cut_out_gives_only_true_positions() {
+fn shared_capture_with_its_silences_cut_out_gives_only_true_positions() {
     for effort in ["fast", "normal", "max"] {
         let capture = shared("data/iq/modes1.bin");
         let lines = adsbrx()
@@ -147,7 +147,7 @@ fn a_capture_with_its_silences_cut_out_gives_only_true_positions() {
 
 #[test]
 #[ignore = "needs ../shared and pyModeS"]
-fn every_field_agrees_with_pymodes() {
+fn shared_every_field_agrees_with_pymodes() {
     let made_up = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&made_up, arbitrary::log(2)).unwrap();
     let logs = [

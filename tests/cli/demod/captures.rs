@@ -40,7 +40,7 @@ fn assert_consistent(frames: &[Value], step_ft: i64) {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn max_hears_at_least_what_any_other_receiver_does() {
+fn shared_max_hears_at_least_what_any_other_receiver_does() {
     // Two of the captures had long stretches cut out, so their aircraft climb in leaps.
     for (capture, least, step_ft) in [
         ("rsadsb-1.iq", 9, 25),
@@ -57,7 +57,7 @@ fn max_hears_at_least_what_any_other_receiver_does() {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn fast_hears_the_one_aircraft_of_modes1_and_of_the_course() {
+fn shared_fast_hears_the_one_aircraft_of_modes1_and_of_the_course() {
     let heard = frames("modes1.bin", "fast");
     assert!(heard.len() >= 300, "{}", heard.len());
     assert!(heard.iter().all(|frame| frame["icao"] == "4d2023"));

@@ -1,11 +1,11 @@
-//! Scenes with known truth, made and scored by ../shared/sky.
+//! Scenes with known truth, made and scored by testbed/sky.
 
 use std::path::PathBuf;
 
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::common::{Run, adsbrx, python, shared};
+use crate::common::{Run, adsbrx, python, testbed};
 
 struct Scene {
     capture: PathBuf,
@@ -19,7 +19,7 @@ impl Scene {
         let capture = folder.path().join("scene.cu8");
         let mut simulator = python();
         simulator
-            .arg(shared("sky/scene.py"))
+            .arg(testbed("sky/scene.py"))
             .arg(name)
             .arg(&capture)
             .args(["--rate", rate]);
@@ -54,7 +54,7 @@ impl Scene {
         let frames = self.frames(&format!("--effort {effort}"));
         let mut scorer = python();
         scorer
-            .arg(shared("sky/score.py"))
+            .arg(testbed("sky/score.py"))
             .arg(self.capture.with_extension("cu8.truth"));
         Score(scorer.run_with_input(frames).success().json().remove(0))
     }
@@ -90,7 +90,7 @@ impl Score {
 }
 
 #[test]
-#[ignore = "needs ../shared and numpy"]
+#[ignore = "needs numpy"]
 fn the_busy_scene_meets_its_targets() {
     let scene = Scene::new("busy", "2.4e6", "");
     for (effort, frames) in [("fast", 22_300.0), ("normal", 34_000.0), ("max", 40_000.0)] {
@@ -103,7 +103,7 @@ fn the_busy_scene_meets_its_targets() {
 }
 
 #[test]
-#[ignore = "needs ../shared and numpy"]
+#[ignore = "needs numpy"]
 fn the_quiet_scene_meets_its_targets_on_any_number_of_threads() {
     let scene = Scene::new("quiet", "2.4e6", "");
     for (effort, frames) in [("normal", 6_300.0), ("max", 6_750.0)] {
@@ -116,7 +116,7 @@ fn the_quiet_scene_meets_its_targets_on_any_number_of_threads() {
 }
 
 #[test]
-#[ignore = "needs ../shared and numpy"]
+#[ignore = "needs numpy"]
 fn the_ladder_meets_its_targets() {
     let scene = Scene::new("ladder", "2.4e6", "");
     for (effort, coherent_db, incoherent_db) in [("normal", 8.0, 9.5), ("max", 6.8, 8.5)] {
@@ -129,7 +129,7 @@ fn the_ladder_meets_its_targets() {
 }
 
 #[test]
-#[ignore = "needs ../shared and numpy"]
+#[ignore = "needs numpy"]
 fn the_ladder_holds_with_other_radios_and_rates() {
     for (rate, flags) in [
         ("2.4e6", "--front-end fir"),
@@ -149,7 +149,7 @@ fn the_ladder_holds_with_other_radios_and_rates() {
 }
 
 #[test]
-#[ignore = "needs ../shared and numpy"]
+#[ignore = "needs numpy"]
 fn noise_and_mode_a_and_c_replies_give_no_frame() {
     assert_eq!(Scene::new("noise", "2.4e6", "").frames("--effort max"), "");
 }

@@ -153,7 +153,7 @@ fn wrong_flags_are_answered_with_the_right_ones() {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn the_real_captures_decode_without_flags() {
+fn shared_real_captures_decode_without_flags() {
     for (name, format, rate, at_least) in [
         ("modes1.bin", "cu8", "2", 300),
         ("rsadsb-1.iq", "cs16", "2.4", 4),

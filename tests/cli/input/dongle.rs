@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 
 use super::signal::{self, FRAMES, capture, cu8};
 use super::{Folder, frames, replay, times};
-use crate::common::{ADSBRX, Run, adsbrx, python, shared, wait_for};
+use crate::common::{ADSBRX, Run, adsbrx, python, testbed, wait_for};
 
 const RTLSDR: [&str; 2] = ["--device", "rtlsdr"];
 
 fn with_dongle(capture: &Path) -> Command {
-    let mut command = Command::new(shared("dongle/with-dongle"));
+    let mut command = Command::new(testbed("dongle/with-dongle"));
     command.arg(capture).arg(ADSBRX);
     command
 }
@@ -61,12 +61,12 @@ fn a_missing_driver_module_is_named_with_its_package() {
 }
 
 #[test]
-#[ignore = "needs ../shared, cc, numpy and SoapySDR's RTL-SDR module"]
+#[ignore = "needs cc, numpy and SoapySDR's RTL-SDR module"]
 fn the_dongle_gives_the_frames_of_a_replay() {
     let folder = Folder::new();
     let scene = folder.path("quiet.cu8");
     python()
-        .arg(shared("sky/scene.py"))
+        .arg(testbed("sky/scene.py"))
         .arg("quiet")
         .arg(&scene)
         .args(["--seconds", "3"])
@@ -86,7 +86,7 @@ fn the_dongle_gives_the_frames_of_a_replay() {
 }
 
 #[test]
-#[ignore = "needs ../shared, cc and SoapySDR's RTL-SDR module"]
+#[ignore = "needs cc and SoapySDR's RTL-SDR module"]
 fn the_defaults_suit_an_rtl_sdr() {
     let folder = Folder::new();
     looping_dongle(&folder)
@@ -101,7 +101,7 @@ fn the_defaults_suit_an_rtl_sdr() {
 }
 
 #[test]
-#[ignore = "needs ../shared, cc and SoapySDR's RTL-SDR module"]
+#[ignore = "needs cc and SoapySDR's RTL-SDR module"]
 fn every_setting_reaches_the_dongle_and_the_bias_tee_goes_off_at_exit() {
     let flags = "--rate 2.048M --frequency 1090.1M --ppm -7 --bias-tee --antenna rx --setting digital_agc=true";
     for (device, gain, signal) in [
@@ -131,7 +131,7 @@ fn every_setting_reaches_the_dongle_and_the_bias_tee_goes_off_at_exit() {
 }
 
 #[test]
-#[ignore = "needs ../shared, cc and SoapySDR's RTL-SDR module"]
+#[ignore = "needs cc and SoapySDR's RTL-SDR module"]
 fn a_setting_that_the_dongle_lacks_is_answered_with_those_it_has() {
     let folder = Folder::new();
     for (flags, answer) in [
@@ -156,7 +156,7 @@ fn a_setting_that_the_dongle_lacks_is_answered_with_those_it_has() {
 }
 
 #[test]
-#[ignore = "needs ../shared, cc and SoapySDR's RTL-SDR module"]
+#[ignore = "needs cc and SoapySDR's RTL-SDR module"]
 fn devices_lists_the_dongle_and_its_module() {
     let listing = looping_dongle(&Folder::new())
         .arg("devices")
@@ -169,7 +169,7 @@ fn devices_lists_the_dongle_and_its_module() {
 }
 
 #[test]
-#[ignore = "needs ../shared, cc and SoapySDR's RTL-SDR module"]
+#[ignore = "needs cc and SoapySDR's RTL-SDR module"]
 fn a_dongle_that_is_busy_or_absent_is_explained() {
     let folder = Folder::new();
     let busy = looping_dongle(&folder)
@@ -189,7 +189,7 @@ fn a_dongle_that_is_busy_or_absent_is_explained() {
 }
 
 #[test]
-#[ignore = "needs ../shared, cc and SoapySDR's RTL-SDR module"]
+#[ignore = "needs cc and SoapySDR's RTL-SDR module"]
 fn unplugging_is_survived_with_the_clock_and_the_recording_in_step() {
     let folder = Folder::new();
     let (unplugged, recording) = (folder.path("unplugged"), folder.path("a.sigmf-data"));

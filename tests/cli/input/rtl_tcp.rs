@@ -7,7 +7,7 @@ use std::process::Command;
 
 use super::signal::{self, FRAMES, capture, cu8};
 use super::{Folder, frames, times};
-use crate::common::{PATIENCE, Run, adsbrx, free_port, shared, wait_for};
+use crate::common::{PATIENCE, Run, adsbrx, free_port, testbed, wait_for};
 
 fn server() -> (TcpListener, String) {
     let server = TcpListener::bind("127.0.0.1:0").unwrap();
@@ -126,11 +126,11 @@ fn a_failure_to_connect_says_what_to_check() {
 }
 
 #[test]
-#[ignore = "needs ../shared, cc and rtl_tcp"]
+#[ignore = "needs cc and rtl_tcp"]
 fn the_real_rtl_tcp_takes_the_settings_and_gives_the_frames() {
     let folder = Folder::new();
     let (log, port) = (folder.path("log"), free_port().to_string());
-    let server = Command::new(shared("dongle/with-dongle"))
+    let server = Command::new(testbed("dongle/with-dongle"))
         .arg(folder.write("a.cu8", samples()))
         .args(["stdbuf", "-oL", "rtl_tcp", "-a", "127.0.0.1", "-p", &port])
         .env("DONGLE_LOG", &log)

@@ -1,4 +1,4 @@
-"""The two ends of the whole chain, with the simulator of ../shared/sky on the path.
+"""The two ends of the whole chain, with the simulator of testbed/sky on the path.
 
 chain.py write DIR   writes four stations' IQ, and prints where the stations are
 chain.py check       reads ASTERIX on standard input with libasterix, and prints what it found

@@ -6,10 +6,10 @@ use std::process::Command;
 use serde_json::json;
 
 use super::write_stations;
-use crate::common::{Run, adsbrx, datagrams, project, python, shared, udp_socket};
+use crate::common::{Run, adsbrx, datagrams, project, python, testbed, udp_socket};
 
 fn script(step: &str) -> Command {
-    let path = std::env::join_paths([shared("sky"), project("tests/cli/asterix")]).unwrap();
+    let path = std::env::join_paths([testbed("sky"), project("tests/cli/asterix")]).unwrap();
     let mut command = python();
     command.arg(project("tests/cli/mlat/chain.py")).arg(step);
     command.env("PYTHONPATH", path);
@@ -17,7 +17,7 @@ fn script(step: &str) -> Command {
 }
 
 #[test]
-#[ignore = "needs ../shared, numpy and libasterix"]
+#[ignore = "needs numpy and libasterix"]
 fn four_receivers_locate_aircraft_in_cat020() {
     let folder = tempfile::tempdir().unwrap();
     let mut stations = script("write").arg(folder.path()).run().success().json();

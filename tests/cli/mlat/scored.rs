@@ -1,11 +1,11 @@
-//! The networks of ../shared/sky, judged by its scorer.
+//! The networks of testbed/sky, judged by its scorer.
 
 use std::path::PathBuf;
 
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::common::{Finished, Run, adsbrx, project, python, shared};
+use crate::common::{Finished, Run, adsbrx, project, python, shared, testbed};
 
 struct Scored {
     folder: TempDir,
@@ -18,7 +18,7 @@ impl Scored {
         let folder = tempfile::tempdir().unwrap();
         let mut generator = python();
         generator
-            .arg(shared("sky/network.py"))
+            .arg(testbed("sky/network.py"))
             .arg(kind)
             .arg(folder.path());
         generator.args(arguments).run().success();
@@ -29,7 +29,7 @@ impl Scored {
             .success();
         let mut scorer = python();
         scorer
-            .arg(shared("sky/score_network.py"))
+            .arg(testbed("sky/score_network.py"))
             .arg(folder.path());
         let score = scorer
             .run_with_input(&run.stdout)
@@ -51,7 +51,7 @@ impl Scored {
 }
 
 #[test]
-#[ignore = "needs ../shared and numpy"]
+#[ignore = "needs numpy"]
 fn a_simulated_network_meets_its_targets() {
     let scored = Scored::new("simulated", &[]);
     scored.meets(0.98, 15.0, 120.0);
@@ -63,7 +63,7 @@ fn a_simulated_network_meets_its_targets() {
 }
 
 #[test]
-#[ignore = "needs ../shared and numpy"]
+#[ignore = "needs numpy"]
 fn faults_are_survived_and_named() {
     let scored = Scored::new("simulated", &["--faults".into()]);
     scored.meets(0.95, 25.0, 250.0);
@@ -117,7 +117,7 @@ fn faults_are_survived_and_named() {
 
 #[test]
 #[ignore = "needs ../shared and numpy"]
-fn real_arrival_times_meet_their_targets() {
+fn shared_real_arrival_times_meet_their_targets() {
     let files = ["sensors", "set_1", "set_3", "set_5", "set_7"];
     let files = files.map(|name| shared(&format!("data/locards/{name}.csv")));
     Scored::new("locards", &files).meets(0.90, 60.0, 1000.0);

@@ -7,7 +7,7 @@ use std::process::Command;
 use tempfile::tempdir;
 
 use super::{IDENTIFICATION, VELOCITY, command, number, read_truth};
-use crate::common::{Run, project, python, shared};
+use crate::common::{Run, project, python, testbed};
 
 /// Lines of `@`, the clock, the frame and `;`.
 fn dump1090(capture: &Path, format: &str) -> String {
@@ -38,7 +38,7 @@ fn dump1090_decodes_given_frames() {
 }
 
 #[test]
-#[ignore = "needs dump1090-mutability and ../shared"]
+#[ignore = "needs dump1090-mutability"]
 fn dump1090_decodes_the_traffic_as_an_independent_scorer_finds() {
     let folder = tempdir().unwrap();
     let simulate = "simulate --duration 5 --ebn0 22 -o sky.cu8";
@@ -46,7 +46,7 @@ fn dump1090_decodes_the_traffic_as_an_independent_scorer_finds() {
     let truth = folder.path().join("sky.cu8.truth");
     let avr = dump1090(&folder.path().join("sky.cu8"), "UC8");
     let mut scorer = python();
-    scorer.arg(shared("sky/score.py")).arg(truth);
+    scorer.arg(testbed("sky/score.py")).arg(truth);
     let score = &scorer.run_with_input(&avr).success().json()[0];
     assert!(
         number(score, "found") > 0.85 * number(score, "sent"),

@@ -10,7 +10,8 @@ use crate::common::{ADSBRX, Run, project, python};
 fn datagrams_leave_by_the_named_interface_with_the_named_ttl() {
     let log = Log::of(&[IDENTIFICATION], 1);
     let mut command = Command::new("unshare");
-    command.arg("--net").arg(python().get_program());
+    command.args(["--map-root-user", "--net"]);
+    command.arg(python().get_program());
     command.arg(project("tests/cli/station/catch_datagrams.py"));
     let caught = command.arg(ADSBRX).arg(&log.path).run().success().text();
     let expected = "\

@@ -91,7 +91,7 @@ fn essence(line: &str) -> String {
 /// Our replay goes to dump1090, and its stream to a second adsbrx.
 #[test]
 #[ignore = "needs ../shared and dump1090-mutability"]
-fn dump1090_and_we_show_the_same_sky_whichever_feeds_the_other() {
+fn shared_dump1090_and_we_show_the_same_sky_whichever_feeds_the_other() {
     let peer = Dump1090::start();
     let [before, after] = [(); 2].map(|()| tempfile::tempdir().unwrap());
     let mut command = adsbrx();
