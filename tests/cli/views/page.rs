@@ -1,6 +1,6 @@
 //! The page in headless Chromium. The checks are in page.py.
 
-use crate::common::{ADSBRX, Run, project, python, shared};
+use crate::common::{ADSBRX, Run, project, python, testbed};
 
 #[track_caller]
 fn check(args: &[&str]) {
@@ -39,7 +39,7 @@ fn tiles_come_from_the_named_server_and_lie_in_their_places() {
 }
 
 #[test]
-#[ignore = "needs Chromium, playwright and ../shared"]
+#[ignore = "needs Chromium, playwright and numpy"]
 fn a_network_shows_its_fixes_suspects_and_stations() {
-    check(&["network", shared("sky/network.py").to_str().unwrap()]);
+    check(&["network", testbed("sky/network.py").to_str().unwrap()]);
 }
