@@ -36,9 +36,13 @@
 
 // Data flows down this list: a module knows only those above it.
 mod geo;
+mod text;
 mod time;
 
 mod modes;
+mod uat;
+
+mod wire;
 
 mod demod;
 

@@ -6,8 +6,8 @@ use super::{
     Connection, Description, Flow, FrameSource, InputError, LinkState, Monitor, Received, Source,
     Stream,
 };
-use crate::modes::Reception;
 use crate::time::Timestamp;
+use crate::wire::Packet;
 
 /// Some 2,500 frames.
 pub(super) const READ_BYTES: usize = 64 << 10;
@@ -62,7 +62,7 @@ struct Feed {
 }
 
 impl FrameSource for Feed {
-    fn read(&mut self, frames: &mut Vec<Reception>) -> Result<Flow, InputError> {
+    fn read(&mut self, frames: &mut Vec<Packet>) -> Result<Flow, InputError> {
         let before = frames.len();
         match self.connection.read(&mut self.buffer) {
             Received::Bytes(length) => self.reader.push(&self.buffer[..length], frames),
@@ -83,7 +83,10 @@ impl FrameSource for Feed {
         // The other receiver's clock has no date, drifts, and starts again when it does.
         let arrival = now().plus_seconds(self.shift_s);
         for frame in &mut frames[before..] {
-            (frame.time, frame.time_estimated) = (arrival, false);
+            *frame.time_mut() = arrival;
+            if let Packet::ModeS(reception) = frame {
+                reception.time_estimated = false;
+            }
         }
         Ok(if frames.len() > before {
             Flow::Data

@@ -8,8 +8,8 @@ use num_complex::Complex32;
 
 use super::source::READ_TIMEOUT;
 use super::{Flow, FrameSource, InputError, Monitor, SampleSource, Source, Stream};
-use crate::modes::Reception;
 use crate::time::Timestamp;
+use crate::wire::Packet;
 
 /// A longer step in a log's time, either way, is a join between logs and is not waited out.
 const MAX_PAUSE_S: f64 = 60.0;
@@ -101,7 +101,7 @@ struct PacedFrames {
     source: Box<dyn FrameSource>,
     stopwatch: Stopwatch,
     /// The frames of one read, each with when it is due.
-    waiting: VecDeque<(f64, Reception)>,
+    waiting: VecDeque<(f64, Packet)>,
     /// When the last frame is due, and its own time.
     last: Option<(f64, Timestamp)>,
     ended: bool,
@@ -113,14 +113,14 @@ impl PacedFrames {
         self.ended = self.source.read(&mut frames)? == Flow::End;
         for frame in frames {
             let due_s = self.last.map_or(0.0, |(due_s, time)| {
-                let step_s = frame.time.seconds_since(time);
+                let step_s = frame.time().seconds_since(time);
                 if step_s.abs() <= MAX_PAUSE_S {
                     due_s + step_s
                 } else {
                     due_s
                 }
             });
-            self.last = Some((due_s, frame.time));
+            self.last = Some((due_s, frame.time()));
             self.waiting.push_back((due_s, frame));
         }
         Ok(())
@@ -128,7 +128,7 @@ impl PacedFrames {
 }
 
 impl FrameSource for PacedFrames {
-    fn read(&mut self, frames: &mut Vec<Reception>) -> Result<Flow, InputError> {
+    fn read(&mut self, frames: &mut Vec<Packet>) -> Result<Flow, InputError> {
         if self.waiting.is_empty() && !self.ended {
             self.refill()?;
         }

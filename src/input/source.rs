@@ -10,8 +10,8 @@ use super::iq::SampleFormat;
 use super::{InputError, Monitor};
 use crate::demod::DemodConfig;
 use crate::geo::Position;
-use crate::modes::Reception;
 use crate::time::Timestamp;
+use crate::wire::Packet;
 
 /// The most samples that one read gives: 128 kB, which stays in the cache until it is demodulated.
 pub(crate) const BLOCK_SAMPLES: usize = 16_384;
@@ -147,7 +147,7 @@ pub(crate) trait SampleSource: Send {
 /// A log or a feed.
 pub(crate) trait FrameSource: Send {
     /// Appends the next frames. The last of them may come with [`Flow::End`].
-    fn read(&mut self, frames: &mut Vec<Reception>) -> Result<Flow, InputError>;
+    fn read(&mut self, frames: &mut Vec<Packet>) -> Result<Flow, InputError>;
 }
 
 /// The system's time.

@@ -7,8 +7,8 @@ use num_complex::Complex32;
 
 use super::iq::Recorder;
 use super::{Flow, FrameSource, InputError, SampleSource, Source, Stream};
-use crate::modes::Reception;
 use crate::time::Timestamp;
+use crate::wire::Packet;
 
 impl Source {
     /// Ends after `duration`: of samples, of a log's own time, or of the wall clock for a feed.
@@ -79,7 +79,7 @@ struct LimitedFrames {
 }
 
 impl FrameSource for LimitedFrames {
-    fn read(&mut self, frames: &mut Vec<Reception>) -> Result<Flow, InputError> {
+    fn read(&mut self, frames: &mut Vec<Packet>) -> Result<Flow, InputError> {
         if self
             .live_since
             .is_some_and(|start| start.elapsed() >= self.duration)
@@ -89,7 +89,7 @@ impl FrameSource for LimitedFrames {
         let before = frames.len();
         let flow = self.source.read(frames)?;
         let is_late =
-            |frame: &Reception| frame.time >= *self.end.get_or_insert(frame.time + self.duration);
+            |frame: &Packet| frame.time() >= *self.end.get_or_insert(frame.time() + self.duration);
         match frames[before..].iter().position(is_late) {
             Some(late) => {
                 frames.truncate(before + late);

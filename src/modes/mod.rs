@@ -10,6 +10,7 @@ pub(crate) mod crc;
 mod frame;
 mod identity;
 mod message;
+mod mode_ac;
 mod reception;
 mod reply;
 mod squitter;
@@ -46,6 +47,7 @@ pub(crate) use bits::Bits;
 pub(crate) use cpr::Cpr;
 pub(crate) use identity::{Category, Emergency};
 pub(crate) use message::Body;
+pub(crate) use mode_ac::ModeAcReply;
 pub(crate) use reception::MLAT_RESULT_CLOCK;
 pub(crate) use reply::{FlightStatus, Reply};
 pub(crate) use squitter::{

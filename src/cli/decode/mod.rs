@@ -10,9 +10,10 @@ use super::{paths, stop, usage, values};
 use crate::geo::{Position, Site};
 use crate::input::frames::Reader;
 use crate::input::{FileOptions, Flow, Protocol, Stream, open_file};
-use crate::modes::{DecodeError, Frame, Message, Reception, Source};
+use crate::modes::{DecodeError, Frame, Message, Source};
 use crate::output::json;
 use crate::time::Timestamp;
+use crate::wire::Packet;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,7 +38,7 @@ pub(super) struct Args {
 }
 
 enum Input {
-    Frames(Vec<Reception>),
+    Frames(Vec<Packet>),
     Log(PathBuf),
 }
 
@@ -133,9 +134,9 @@ struct Printer {
 }
 
 impl Printer {
-    fn print(&mut self, frames: &[Reception]) -> io::Result<()> {
+    fn print(&mut self, frames: &[Packet]) -> io::Result<()> {
         self.lines.clear();
-        for reception in frames {
+        for reception in frames.iter().filter_map(Packet::mode_s) {
             let mut decoded = Message::decode(&reception.frame);
             match &mut decoded {
                 Ok(message) => {

@@ -10,8 +10,8 @@ use super::stations::Input;
 use crate::input::frames::Reader;
 use crate::input::{Connection, Protocol, Received, open_bytes};
 use crate::mlat::Network;
-use crate::modes::Reception;
 use crate::time::Timestamp;
+use crate::wire::Packet;
 
 /// About 900 frames.
 const CHUNK_BYTES: usize = 16 << 10;
@@ -56,7 +56,7 @@ pub(super) struct Feed {
     station: usize,
     source: Source,
     reader: Reader,
-    frames: Vec<Reception>,
+    frames: Vec<Packet>,
     /// It is a stream, and its connection is down.
     pub(super) disconnected: bool,
     /// Why a file ended early.
@@ -122,7 +122,7 @@ impl Feed {
 
     fn parse(&mut self, bytes: &[u8], network: &mut Network, received: Timestamp) {
         self.reader.push(bytes, &mut self.frames);
-        for reception in self.frames.drain(..) {
+        for reception in self.frames.drain(..).filter_map(|p| p.mode_s().copied()) {
             network.push(
                 self.station,
                 reception.frame,

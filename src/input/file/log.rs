@@ -7,8 +7,8 @@ use crate::input::bytes::ByteStream;
 use crate::input::feed::{READ_BYTES, report_problems};
 use crate::input::frames::Reader;
 use crate::input::{Flow, FrameSource, InputError, Protocol};
-use crate::modes::Reception;
 use crate::time::Timestamp;
+use crate::wire::Packet;
 
 /// In 1973. A time beyond it is a date, and not a count from the start of a log.
 const EARLIEST_DATE: Timestamp = Timestamp::from_unix_nanos(100_000_000_000_000_000);
@@ -44,21 +44,21 @@ impl Log {
         }
     }
 
-    fn redate(&mut self, frames: &mut [Reception]) {
+    fn redate(&mut self, frames: &mut [Packet]) {
         for frame in frames {
-            let shift_ns = *self.shift_ns.get_or_insert_with(|| match frame.time {
+            let shift_ns = *self.shift_ns.get_or_insert_with(|| match frame.time() {
                 first if first < EARLIEST_DATE => self.start.unix_nanos(),
                 first if self.overrides_dates => self.start.unix_nanos() - first.unix_nanos(),
                 _ => 0,
             });
-            frame.time =
-                Timestamp::from_unix_nanos(frame.time.unix_nanos().saturating_add(shift_ns));
+            *frame.time_mut() =
+                Timestamp::from_unix_nanos(frame.time().unix_nanos().saturating_add(shift_ns));
         }
     }
 }
 
 impl FrameSource for Log {
-    fn read(&mut self, frames: &mut Vec<Reception>) -> Result<Flow, InputError> {
+    fn read(&mut self, frames: &mut Vec<Packet>) -> Result<Flow, InputError> {
         let before = frames.len();
         let flow = match self.bytes.read(&mut self.buffer) {
             Ok(0) => Flow::End,

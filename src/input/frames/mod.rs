@@ -1,6 +1,5 @@
 //! Beast streams and text logs to frames. Bytes go in as they come, in pieces of any size.
 
-mod beast;
 mod line;
 mod line_time;
 #[cfg(test)]
@@ -11,6 +10,7 @@ mod timeline;
 use super::Protocol;
 use crate::modes::{Frame, Reception};
 use crate::time::Timestamp;
+use crate::wire::{Packet, beast};
 use timeline::Timeline;
 
 /// A frame, with whatever its log says about it.
@@ -58,16 +58,31 @@ impl Reader {
     }
 
     /// Appends the frames that `bytes` complete. Their parity is not checked.
-    pub(crate) fn push(&mut self, bytes: &[u8], frames: &mut Vec<Reception>) {
+    pub(crate) fn push(&mut self, bytes: &[u8], frames: &mut Vec<Packet>) {
         match &mut self.parser {
-            Parser::Beast(parser) => parser.push(bytes, &mut self.entries),
+            Parser::Beast(parser) => parser.push(bytes, |record| {
+                if let beast::Record::ModeS {
+                    frame,
+                    clock,
+                    level,
+                } = record
+                {
+                    self.entries.push(Entry {
+                        frame,
+                        time: None,
+                        clock: Some(clock),
+                        level,
+                        address_stated: false,
+                    });
+                }
+            }),
             Parser::Text(parser) => parser.push(bytes, &mut self.entries),
         }
         self.deliver(frames);
     }
 
     /// Ends the stream, whose last line may lack its line break.
-    pub(crate) fn finish(&mut self, frames: &mut Vec<Reception>) {
+    pub(crate) fn finish(&mut self, frames: &mut Vec<Packet>) {
         match &mut self.parser {
             Parser::Beast(parser) => parser.finish(),
             Parser::Text(parser) => parser.finish(&mut self.entries),
@@ -83,7 +98,7 @@ impl Reader {
         }
     }
 
-    fn deliver(&mut self, frames: &mut Vec<Reception>) {
+    fn deliver(&mut self, frames: &mut Vec<Packet>) {
         self.timeline.survey(&self.entries);
         frames.extend(self.entries.drain(..).map(|entry| {
             let (time, time_estimated) = self.timeline.time_of(&entry);
@@ -91,13 +106,8 @@ impl Reader {
             reception.time_estimated = time_estimated;
             reception.clock = entry.clock;
             reception.address_known = entry.address_stated;
-            reception.signal.rssi_dbfs =
-                (entry.level > 0).then(|| 20.0 * (f32::from(entry.level) / 255.0).log10());
-            reception
+            reception.signal.rssi_dbfs = beast::rssi_dbfs(entry.level);
+            Packet::ModeS(reception)
         }));
     }
-}
-
-fn plural(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

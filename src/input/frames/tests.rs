@@ -21,7 +21,8 @@ fn read_in_pieces(
         .chunks(piece)
         .for_each(|piece| reader.push(piece, &mut frames));
     reader.finish(&mut frames);
-    (frames, reader.problems())
+    let frames = frames.iter().filter_map(Packet::mode_s).copied();
+    (frames.collect(), reader.problems())
 }
 
 fn read(protocol: Protocol, bytes: impl AsRef<[u8]>) -> (Vec<Reception>, Option<String>) {

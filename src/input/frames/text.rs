@@ -1,7 +1,8 @@
 //! Text to lines, whatever its encoding and line ends.
 
+use super::Entry;
 use super::line::{self, Header, Line};
-use super::{Entry, plural};
+use crate::text::plural;
 
 /// Many times the longest JSON line that a decoder writes for one frame.
 pub(super) const MAX_LINE_BYTES: usize = 16 << 10;

@@ -5,14 +5,11 @@ use std::time::Duration;
 use rustc_hash::FxHashSet;
 
 use super::{Entry, LoggedTime};
-use crate::modes::{Address, Frame, MLAT_RESULT_CLOCK, Message};
+use crate::modes::{Address, Frame, Message};
 use crate::time::Timestamp;
+use crate::wire::clock::{self, BIT_56_END_NS};
 
 const NANOS_PER_SECOND: i64 = 1_000_000_000;
-/// From the start of the preamble to the end of bit 56, which the clock marks.
-const CLOCK_DELAY_NS: i64 = 64_000;
-/// A GPS clock marks the end of the frame, which in a long one is this much later.
-const LONG_FRAME_EXTRA_NS: i64 = 56_000;
 /// A clock that first reads less than this was started with the log.
 const STARTED_WITH_LOG_NS: i64 = NANOS_PER_SECOND;
 /// The steps of a clock that has not been restarted. Frames may be logged slightly out of order.
@@ -55,7 +52,7 @@ impl Timeline {
     pub(super) fn survey(&mut self, entries: &[Entry]) {
         let was_gps = self.clock_kind.is_gps();
         let clocks = entries.iter().filter_map(|entry| entry.clock);
-        for clock in clocks.filter(|&clock| clock != 0 && clock != MLAT_RESULT_CLOCK) {
+        for clock in clocks.filter(|&clock| clock::is_time(clock)) {
             self.clock_kind.note(clock);
         }
         if self.clock_kind.is_gps() != was_gps {
@@ -80,10 +77,10 @@ impl Timeline {
     }
 
     fn by_clock(&mut self, clock: u64, frame: &Frame) -> Option<Timestamp> {
-        if clock == MLAT_RESULT_CLOCK || clock == 0 && self.now.is_some() {
+        if clock::is_mark(clock) || clock == 0 && self.now.is_some() {
             return None;
         }
-        let reading_ns = self.clock_kind.nanos(clock, frame);
+        let reading_ns = self.clock_kind.nanos(clock, frame)?;
         let follows = |&(last_ns, _): &(i64, Timestamp)| {
             STEPS_NS.contains(&(reading_ns - last_ns))
                 && (last_ns != 0 || reading_ns <= MAX_STEP_FROM_ZERO_NS)
@@ -92,7 +89,7 @@ impl Timeline {
             (Some((last_ns, last_time)), _) => shifted(last_time, reading_ns - last_ns),
             (None, Some(now)) => now,
             (None, None) if reading_ns < STARTED_WITH_LOG_NS => {
-                shifted(self.start, (reading_ns - CLOCK_DELAY_NS).max(0))
+                shifted(self.start, (reading_ns - BIT_56_END_NS).max(0))
             }
             (None, None) => self.start,
         };
@@ -128,8 +125,6 @@ fn shifted(time: Timestamp, nanos: i64) -> Timestamp {
     Timestamp::from_unix_nanos(time.unix_nanos().saturating_add(nanos))
 }
 
-/// A GPS clock has the second of the day above this many bits of nanoseconds.
-const GPS_NANOS_BITS: u32 = 30;
 /// A 12 MHz counter spends 7 % of its time on values that a GPS clock skips. It can miss them all
 /// in this many readings, across this many of the seconds' carries, only by a rare chance.
 const GPS_READINGS: u64 = 150;
@@ -140,15 +135,17 @@ const GPS_CARRIES: u64 = 2;
 struct ClockKind {
     readings: u64,
     carries: u64,
-    last_second: Option<u64>,
+    last_second: Option<i64>,
     is_counter: bool,
 }
 
 impl ClockKind {
     fn note(&mut self, clock: u64) {
-        let (second, nanos) = gps_fields(clock);
-        // Once it is plain, one damaged reading changes nothing.
-        self.is_counter |= !self.is_gps() && (second > 86_400 || nanos >= NANOS_PER_SECOND as u64);
+        let Some((second, _)) = clock::gps_fields(clock) else {
+            // Once it is plain, one damaged reading changes nothing.
+            self.is_counter |= !self.is_gps();
+            return;
+        };
         self.readings += 1;
         self.carries += u64::from(
             self.last_second
@@ -161,21 +158,11 @@ impl ClockKind {
         !self.is_counter && self.readings >= GPS_READINGS && self.carries >= GPS_CARRIES
     }
 
-    /// The reading at the end of bit 56.
-    fn nanos(&self, clock: u64, frame: &Frame) -> i64 {
-        if !self.is_gps() {
-            return (clock * 1000 / 12) as i64;
+    /// The reading at the end of bit 56, unless this kind of clock cannot read so.
+    fn nanos(&self, reading: u64, frame: &Frame) -> Option<i64> {
+        match self.is_gps() {
+            true => Some(clock::gps_start_nanos(reading, frame)? + BIT_56_END_NS),
+            false => Some(clock::counter_nanos(reading)),
         }
-        let (second, nanos) = gps_fields(clock);
-        let extra_ns = if frame.is_long() {
-            LONG_FRAME_EXTRA_NS
-        } else {
-            0
-        };
-        second as i64 * NANOS_PER_SECOND + nanos as i64 - extra_ns
     }
-}
-
-fn gps_fields(clock: u64) -> (u64, u64) {
-    (clock >> GPS_NANOS_BITS, clock & ((1 << GPS_NANOS_BITS) - 1))
 }

@@ -9,6 +9,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::{Context, Snapshot};
+use crate::text::rounded;
 use entry::Entry;
 pub(crate) use folder::JsonFolder;
 
@@ -46,9 +47,4 @@ pub(crate) fn receiver_json(context: &Context) -> Vec<u8> {
         file["lon"] = site.position.lon.into();
     }
     format!("{file}\n").into_bytes()
-}
-
-fn rounded(value: f64, decimals: i32) -> f64 {
-    let scale = 10f64.powi(decimals);
-    (value * scale).round() / scale
 }

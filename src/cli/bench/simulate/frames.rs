@@ -45,7 +45,11 @@ fn read_log(path: &Path, frames: &mut Vec<Frame>) -> anyhow::Result<()> {
     let mut batch = Vec::new();
     loop {
         let flow = log.read(&mut batch)?;
-        frames.extend(batch.drain(..).map(|reception| reception.frame));
+        frames.extend(
+            batch
+                .drain(..)
+                .filter_map(|packet| Some(packet.mode_s()?.frame)),
+        );
         ensure!(
             frames.len() <= MAX_FRAMES,
             "{name} has more than {MAX_FRAMES} frames; split it"

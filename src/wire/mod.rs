@@ -1,0 +1,15 @@
+//! The forms in which receivers pass frames to each other. Each is read and written in one place.
+//!
+//! | module | job |
+//! |---|---|
+//! | `packet` | what a receiver heard, on any link |
+//! | `clock` | the 48-bit clock of Beast and AVR, and the values that are marks and not times |
+//! | `beast` | the binary format |
+//! | `avr` | frames as lines of hex |
+
+pub(crate) mod avr;
+pub(crate) mod beast;
+pub(crate) mod clock;
+mod packet;
+
+pub(crate) use packet::Packet;
