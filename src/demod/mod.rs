@@ -1,46 +1,20 @@
-//! Samples to frames. docs/demodulator.md gives the method; the modules are in the signal's order.
+//! Samples to frames. docs/demodulator.md gives the method.
+//!
+//! - [`config`] is what the user chooses, and [`stats`] is what has been counted.
+//! - [`lanes`] has the vector arithmetic that all stages share.
+//! - [`front_end`] cleans and filters the samples, and measures the noise floor.
+//! - [`mode_s`] finds, decodes and cancels the Mode S frames in them.
+//! - [`stream`] has the [`Demodulator`], which runs those stages on an endless stream.
 
 mod config;
-mod lanes;
-mod plan;
-mod stats;
-
-mod intake;
-
-mod floor;
 mod front_end;
-mod grid;
-mod resample;
-mod survey;
-
-mod detect;
-
-mod burst;
-mod carrier;
-mod reading;
-mod refine;
-mod soft;
-
-mod format;
-mod habits;
-mod roster;
-
-mod osd;
-mod search;
-
-mod accept;
-
-mod cancel;
-
-mod attempt;
-mod batch;
-mod segment;
+mod lanes;
+mod mode_s;
+mod stats;
 mod stream;
 
-pub(crate) mod probe;
-
-pub(crate) use batch::{Job, Runner};
 pub use config::{DemodConfig, DemodError, Effort};
+pub(crate) use mode_s::{Job, Runner, probe};
 pub(crate) use stats::DemodStats;
 pub use stream::Demodulator;
 

@@ -1,6 +1,6 @@
 //! What the demodulator has counted.
 
-use super::accept::Reject;
+use super::mode_s::accept::Reject;
 
 /// Counters since the start, and the present noise floor.
 #[derive(Clone, Debug, Default)]

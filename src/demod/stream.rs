@@ -2,11 +2,10 @@
 
 use num_complex::Complex32;
 
-use super::batch::{BatchDecoder, Runner};
 use super::config::{DemodConfig, DemodError, Effort};
-use super::intake::Intake;
-use super::plan::Plan;
-use super::segment::{EDGE_S, Heard, LEAD_US, SEGMENT_US, Segment, TAIL_US};
+use super::front_end::intake::Intake;
+use super::front_end::segment::{LEAD_US, SEGMENT_US, Segment, TAIL_US};
+use super::mode_s::{Accepted, BatchDecoder, EDGE_S, Plan, Runner};
 use super::stats::DemodStats;
 use crate::modes::{Frame, Reception};
 use crate::time::Timestamp;
@@ -31,7 +30,7 @@ pub struct Demodulator {
     /// The microseconds since then that have been decoded.
     decoded_us: u64,
     /// Frames so near the last batch's end that the next one may find an earlier one.
-    held: Vec<Heard>,
+    held: Vec<Accepted>,
 }
 
 impl Demodulator {
@@ -169,7 +168,7 @@ impl Demodulator {
         frames.extend(self.held.drain(..due).map(|heard| {
             let seconds = heard.seconds.max(earliest);
             let mut reception = Reception::new(
-                Frame::from_word(heard.guess.word),
+                Frame::from_word(heard.codeword.word),
                 start.plus_seconds(seconds),
             );
             reception.signal = heard.signal;

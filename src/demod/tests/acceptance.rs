@@ -4,8 +4,8 @@ use super::*;
 
 #[test]
 fn a_reply_counts_only_once_its_aircraft_is_known() {
-    let (reply, stranger) = (altitude_reply(KLM, 0x1838), altitude_reply(OTHER, 0x1838));
-    let samples = signal(&spaced(&[reply, squitter(KLM), stranger, reply]));
+    let (reply, unknown) = (altitude_reply(KLM, 0x1838), altitude_reply(OTHER, 0x1838));
+    let samples = signal(&spaced(&[reply, squitter(KLM), unknown, reply]));
     for effort in EFFORTS {
         assert_eq!(hear(&samples, effort), [squitter(KLM), reply]);
     }

@@ -8,8 +8,8 @@ use fearless_simd::Level;
 use num_complex::Complex32;
 use rand::{RngExt, SeedableRng};
 
-use super::segment::SEGMENT_US;
-use super::soft::{span, with_field};
+use super::front_end::segment::SEGMENT_US;
+use super::mode_s::soft::{span, with_field};
 use super::{DemodConfig, DemodError, Demodulator, Effort, Job};
 use crate::modes::{Frame, Reception};
 use crate::sim::{Burst, Channel, ChannelConfig};

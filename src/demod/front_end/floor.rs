@@ -5,25 +5,25 @@ use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
 use super::grid::Grid;
-use super::lanes::Complexes;
+use crate::demod::lanes::Complexes;
 
 /// The share of blocks that is free of signal even on a very busy channel.
 const QUIET_SHARE: f32 = 0.05;
 /// Blocks with up to this much more power than the quietest count as noise.
-pub(super) const QUIET_SPREAD: f32 = 1.8;
+pub(crate) const QUIET_SPREAD: f32 = 1.8;
 /// Noise alone never leaves 3 us with so small a share of its power.
-const LULL: f32 = 0.08;
-/// Noise has about this much more power than its stillest 3 us.
-const NOISE_OVER_LULL: f32 = 3.0;
+const GAP_POWER: f32 = 0.08;
+/// Noise has about this much more power than its quietest 3 us.
+const NOISE_OVER_GAP: f32 = 3.0;
 /// Keeps digital silence from dividing by zero.
 const LEAST_NOISE: f32 = 1e-20;
 /// A DC offset with less power than this share of the noise does no harm.
 const HARMLESS_DC: f32 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Floor {
+pub(crate) enum Floor {
     Measured,
-    /// Even the quietest blocks hold signal, so the noise is guessed from a lull between pulses.
+    /// Even the quietest blocks hold signal, so the noise is guessed from a gap between pulses.
     Crowded,
 }
 
@@ -31,7 +31,7 @@ pub(super) enum Floor {
 ///
 /// A plain mean would not do: half of a frame's energy is in a carrier, which may lie at DC.
 #[simd]
-pub(super) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: &[usize]) -> Floor {
+pub(crate) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: &[usize]) -> Floor {
     let variance = |block: usize| (grid.power[block] - grid.mean[block].norm_sqr()).max(0.0);
     let mut ranked: Vec<u32> = blocks
         .iter()
@@ -46,21 +46,21 @@ pub(super) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: &[usize]) -> Flo
     let faintest = blocks
         .iter()
         .fold(f32::MAX, |least, &block| least.min(grid.power[block]));
-    let (mut quiet, mut dc, mut power, mut lull) = (0.0, Complex32::ZERO, 0.0, f32::MAX);
+    let (mut quiet, mut dc, mut power, mut gap) = (0.0, Complex32::ZERO, 0.0, f32::MAX);
     for &block in blocks {
         let weight = f32::from(u8::from(variance(block) <= QUIET_SPREAD * quietest));
         quiet += weight;
         dc += weight * grid.mean[block];
         power += weight * grid.power[block];
         if grid.power[block] <= 1.2 * faintest {
-            lull = lull.min(stillest(simd, grid, block));
+            gap = gap.min(quietest_gap(simd, grid, block));
         }
     }
     let (dc, power) = (dc / quiet, power / quiet);
     // What rounding leaves of a large offset counts as noise.
     let noise = (power - dc.norm_sqr()).max(1e-5 * dc.norm_sqr() + LEAST_NOISE);
-    if lull < LULL * noise {
-        grid.noise = (NOISE_OVER_LULL * lull).max(1e-3 * noise + LEAST_NOISE);
+    if gap < GAP_POWER * noise {
+        grid.noise = (NOISE_OVER_GAP * gap).max(1e-3 * noise + LEAST_NOISE);
         return Floor::Crowded;
     }
     grid.noise = noise;
@@ -77,14 +77,14 @@ pub(super) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: &[usize]) -> Flo
 }
 
 /// Sets the grid's noise where all of `blocks` may lie within one frame: 20 dB under the weakest.
-pub(super) fn assume_beneath(grid: &mut Grid, blocks: std::ops::Range<usize>) {
+pub(crate) fn assume_beneath(grid: &mut Grid, blocks: std::ops::Range<usize>) {
     let weakest = blocks.map(|block| grid.power[block]).reduce(f32::min);
     grid.noise = 0.01 * weakest.unwrap_or(0.0) + LEAST_NOISE;
 }
 
 /// The least mean power of three successive slots in a block.
 #[inline(always)]
-fn stillest<S: Simd>(simd: S, grid: &Grid, block: usize) -> f32 {
+fn quietest_gap<S: Simd>(simd: S, grid: &Grid, block: usize) -> f32 {
     let rows = grid.block(simd, block);
     let slots = (rows[0].power() + rows[1].power()) + (rows[2].power() + rows[3].power());
     let threes = slots

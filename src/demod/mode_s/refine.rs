@@ -8,13 +8,15 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::burst::Burst;
 use super::carrier::vertex;
-use super::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT, PREAMBLE_POINTS};
-use super::lanes::{Complexes, LANES, after, before, ramp, splat};
-use super::reading::{Reading, bit_times};
+use super::chips::{Chips, bit_times};
 use super::soft::SHORT_BITS;
+use crate::demod::front_end::grid::{
+    Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT, PREAMBLE_POINTS,
+};
+use crate::demod::lanes::{Complexes, LANES, after, before, ramp, splat};
 
-/// How far a frame's spill, as a share of its swing, strays from the filter's.
-const SPILL_SPREAD: f32 = 0.03;
+/// How far a frame's ISI, as a share of its swing, strays from the filter's.
+const ISI_SPREAD: f32 = 0.03;
 /// How far the phase bends in 56 us, in radians.
 const CHIRP_SPREAD: f32 = 0.2;
 /// The timing stays this close to where the preamble was found.
@@ -22,20 +24,20 @@ const MAX_TIMING_SHIFT_POINTS: f32 = 2.0;
 
 /// Moves `burst` towards what fits the reading best.
 #[simd]
-pub(super) fn refine<S: Simd>(simd: S, reading: &Reading<S>, grid: &Grid, burst: &mut Burst) {
-    refine_timing(simd, reading, grid, burst);
-    refine_levels(simd, reading, burst);
-    refine_carrier(simd, reading, burst);
+pub(super) fn refine<S: Simd>(simd: S, chips: &Chips<S>, grid: &Grid, burst: &mut Burst) {
+    refine_timing(simd, chips, grid, burst);
+    refine_levels(simd, chips, burst);
+    refine_carrier(simd, chips, burst);
 }
 
 #[inline(always)]
-fn refine_timing<S: Simd>(simd: S, reading: &Reading<S>, grid: &Grid, burst: &mut Burst) {
+fn refine_timing<S: Simd>(simd: S, chips: &Chips<S>, grid: &Grid, burst: &mut Burst) {
     const PLACES: usize = 3 + POINTS_PER_CHIP;
     let earliest = burst.shift.round() - 1.0;
     let start = (burst.point + PREAMBLE_POINTS).wrapping_add_signed(earliest as isize);
     let mut sums = [Complexes::zero(simd); PLACES];
     for row in 0..burst.rows() {
-        let weight = reading.weights[0][row].min(reading.weights[1][row]) * reading.signs[row];
+        let weight = chips.weights[0][row].min(chips.weights[1][row]) * chips.signs[row];
         let start = start + row * POINTS_PER_BLOCK;
         if let Some(carrier) = burst.carrier {
             let times = bit_times(simd, row) + earliest / POINTS_PER_SLOT as f32;
@@ -61,7 +63,7 @@ fn refine_timing<S: Simd>(simd: S, reading: &Reading<S>, grid: &Grid, burst: &mu
 }
 
 #[inline(always)]
-fn refine_levels<S: Simd>(simd: S, reading: &Reading<S>, burst: &mut Burst) {
+fn refine_levels<S: Simd>(simd: S, chips: &Chips<S>, burst: &mut Burst) {
     let rows = burst.rows();
     let [
         mut total,
@@ -72,10 +74,10 @@ fn refine_levels<S: Simd>(simd: S, reading: &Reading<S>, burst: &mut Burst) {
         mut spread,
     ] = [splat(simd, 0.0); 6];
     for row in 0..rows {
-        let weight = reading.weights[0][row].min(reading.weights[1][row]);
-        let (first, second) = (reading.chips[0][row].re, reading.chips[1][row].re);
-        let (sign, difference) = (reading.signs[row], first - second);
-        let neighbours = before(&reading.signs[..rows], row) + after(&reading.signs[..rows], row);
+        let weight = chips.weights[0][row].min(chips.weights[1][row]);
+        let (first, second) = (chips.values[0][row].re, chips.values[1][row].re);
+        let (sign, difference) = (chips.signs[row], first - second);
+        let neighbours = before(&chips.signs[..rows], row) + after(&chips.signs[..rows], row);
         total += weight;
         sum += weight * (first + second);
         own += weight * sign * difference;
@@ -85,23 +87,23 @@ fn refine_levels<S: Simd>(simd: S, reading: &Reading<S>, burst: &mut Burst) {
     }
     let [total, sum, own] = [total.reduce_sum(), sum.reduce_sum(), own.reduce_sum()];
     let [beside, alike, spread] = [beside.reduce_sum(), alike.reduce_sum(), spread.reduce_sum()];
-    // Least squares for `difference = swing * sign - spill * neighbours`, with a prior on the spill.
-    let prior = (SPILL_SPREAD * burst.swing).powi(-2);
+    // Least squares for `difference = swing * sign - isi * neighbours`, with a prior on the ISI.
+    let prior = (ISI_SPREAD * burst.swing).powi(-2);
     let (spread, pull) = (
         spread + prior,
-        prior * burst.usual_spill * burst.swing - beside,
+        prior * burst.usual_isi * burst.swing - beside,
     );
     let swing = (own * spread + alike * pull) / (total * spread - alike * alike);
     if swing > 0.01 && swing.is_finite() {
         burst.mean = sum / (2.0 * total);
         burst.swing = swing;
-        burst.spill = ((pull + alike * swing) / spread).clamp(0.0, swing / 2.0);
+        burst.isi = ((pull + alike * swing) / spread).clamp(0.0, swing / 2.0);
     }
 }
 
 /// One Gauss-Newton step for the phase as a parabola in time.
 #[inline(always)]
-fn refine_carrier<S: Simd>(simd: S, reading: &Reading<S>, burst: &mut Burst) {
+fn refine_carrier<S: Simd>(simd: S, chips: &Chips<S>, burst: &mut Burst) {
     let Some(carrier) = &mut burst.carrier else {
         return;
     };
@@ -109,12 +111,12 @@ fn refine_carrier<S: Simd>(simd: S, reading: &Reading<S>, burst: &mut Burst) {
     let mut moments = [splat(simd, 0.0); 5];
     let mut errors = [splat(simd, 0.0); 3];
     for row in 0..burst.length.div_ceil(LANES) {
-        let swing = reading.signs[row] * (burst.swing / 2.0);
+        let swing = chips.signs[row] * (burst.swing / 2.0);
         let (first, second) = (swing + burst.mean, -swing + burst.mean);
-        let (first_weight, second_weight) = (reading.weights[0][row], reading.weights[1][row]);
+        let (first_weight, second_weight) = (chips.weights[0][row], chips.weights[1][row]);
         let mut moment = first * first * first_weight + second * second * second_weight;
-        let mut error = first * first_weight * reading.chips[0][row].im
-            + second * second_weight * reading.chips[1][row].im;
+        let mut error = first * first_weight * chips.values[0][row].im
+            + second * second_weight * chips.values[1][row].im;
         let time = bit_times(simd, row) * (1.0 / time_unit);
         for sum in &mut moments {
             *sum += moment;
@@ -151,13 +153,13 @@ fn refine_carrier<S: Simd>(simd: S, reading: &Reading<S>, burst: &mut Burst) {
 
 /// How much more a bit spills into the next one than into the last, as a share of its swing.
 #[simd]
-pub(super) fn skew<S: Simd>(simd: S, reading: &Reading<S>, burst: &Burst) -> f32 {
-    let signs = &reading.signs[..burst.rows()];
+pub(super) fn skew<S: Simd>(simd: S, chips: &Chips<S>, burst: &Burst) -> f32 {
+    let signs = &chips.signs[..burst.rows()];
     let mut skew = splat(simd, 0.0);
     for row in 0..signs.len() {
-        // The chips' own weights would hide the very spill that is sought.
-        let inside = reading.weights[0][row].simd_gt(0.0);
-        let difference = reading.chips[0][row].re - reading.chips[1][row].re;
+        // The chips' own weights would hide the very ISI that is sought.
+        let inside = chips.weights[0][row].simd_gt(0.0);
+        let difference = chips.values[0][row].re - chips.values[1][row].re;
         skew += inside.select(
             difference * (before(signs, row) - after(signs, row)),
             splat(simd, 0.0),

@@ -12,11 +12,11 @@ use num_complex::Complex32;
 
 use super::burst::Burst;
 use super::carrier::Carrier;
+use super::chips::bit_lanes;
 use super::detect::PULSE_CHIPS;
-use super::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT};
-use super::lanes::{Complexes, LANES, Reals, load, ramp, splat, store};
-use super::reading::bit_lanes;
 use super::soft::span;
+use crate::demod::front_end::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT};
+use crate::demod::lanes::{Complexes, LANES, Reals, load, ramp, splat, store};
 
 /// The response is this many chips long, and starts this many before the pulse.
 const TAPS: usize = 8;

@@ -3,21 +3,21 @@
 //! A bit has two chips. With `m` = +1 for a 1 and -1 for a 0, their heights are modelled as
 //!
 //! ```text
-//! first  = mean + swing * m / 2 - spill * m_before
-//! second = mean - swing * m / 2 + spill * m_after
+//! first  = mean + swing * m / 2 - isi * m_before
+//! second = mean - swing * m / 2 + isi * m_after
 //! ```
 //!
 //! A height is the part of the chip along the carrier or, with no carrier, its magnitude.
 
 use super::carrier::Carrier;
 use super::detect::Candidate;
-use super::lanes::LANES;
 use super::soft::SHORT_BITS;
+use crate::demod::lanes::LANES;
 
-/// Magnitudes hide part of a neighbour's spill.
-const MAGNITUDE_SPILL: f32 = 0.6;
-/// The spill over swing when 2 MS/s samples fall between the chips.
-const STRADDLING_SPILL: f32 = 0.45;
+/// Magnitudes hide part of a neighbour's ISI.
+const MAGNITUDE_ISI: f32 = 0.6;
+/// The ISI over swing when 2 MS/s samples fall between the chips.
+const STRADDLING_ISI: f32 = 0.45;
 
 /// What is believed of a transmission, apart from its bits.
 #[derive(Clone, Copy, Debug)]
@@ -33,26 +33,26 @@ pub(super) struct Burst {
     pub(super) unit: f32,
     pub(super) mean: f32,
     pub(super) swing: f32,
-    pub(super) spill: f32,
-    /// The filter's spill over its swing, and its swing over its peak.
-    pub(super) usual_spill: f32,
+    pub(super) isi: f32,
+    /// The filter's ISI over its swing, and its swing over its peak.
+    pub(super) usual_isi: f32,
     pub(super) usual_swing: f32,
 }
 
 impl Burst {
-    /// `carrier` comes with its amplitude. `filter_spill` is the receive filter's.
+    /// `carrier` comes with its amplitude. `filter_isi` is the receive filter's.
     pub(super) fn new(
         candidate: &Candidate,
         carrier: Option<(Carrier, f32)>,
-        filter_spill: [f32; 2],
+        filter_isi: [f32; 2],
     ) -> Self {
-        let [near, far] = filter_spill;
+        let [near, far] = filter_isi;
         let usual_swing = 1.0 - near;
-        let mut usual_spill = (near / 2.0 - far) / usual_swing;
+        let mut usual_isi = (near / 2.0 - far) / usual_swing;
         let (mean, swing) = match carrier {
             Some((_, amplitude)) => (amplitude, amplitude * usual_swing / (0.5 + near + far)),
             None => {
-                usual_spill *= MAGNITUDE_SPILL;
+                usual_isi *= MAGNITUDE_ISI;
                 (0.7, 0.6)
             }
         };
@@ -64,8 +64,8 @@ impl Burst {
             unit: candidate.level.sqrt(),
             mean,
             swing,
-            spill: usual_spill * swing,
-            usual_spill,
+            isi: usual_isi * swing,
+            usual_isi,
             usual_swing,
         }
     }
@@ -73,8 +73,8 @@ impl Burst {
     /// The same burst, taken to be sampled between its chips.
     pub(super) fn straddling(self) -> Self {
         Self {
-            spill: STRADDLING_SPILL * self.swing,
-            usual_spill: STRADDLING_SPILL,
+            isi: STRADDLING_ISI * self.swing,
+            usual_isi: STRADDLING_ISI,
             ..self
         }
     }

@@ -1,18 +1,18 @@
-//! The aircraft that the demodulator knows: their addresses, carriers and habits.
+//! The aircraft that the demodulator knows: their addresses, carriers and field histories.
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
 use super::format::df;
-use super::habits::Habits;
-use super::lanes::LANES;
+use super::history::FieldHistory;
+use crate::demod::lanes::LANES;
 
 /// Several times what one antenna can hear. The longest silent makes room.
 const MAX_AIRCRAFT: usize = 4096;
 /// An address is forgotten after this silence.
 const SILENCE_S: f64 = 60.0;
-const MAX_RUMOURS: usize = 256;
+const MAX_UNCONFIRMED: usize = 256;
 
 /// Sightings closer than a short frame's length are of one transmission.
 const SAME_TRANSMISSION_S: f64 = 60e-6;
@@ -29,14 +29,14 @@ const STRAY_CARRIERS: f32 = 0.03;
 
 /// What is known of a transponder's carrier.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Voice {
+pub(super) struct CarrierModel {
     offset_hz: f32,
     spread_hz: f32,
     /// The share of its frames that had a carrier.
     coherence: f32,
 }
 
-impl Voice {
+impl CarrierModel {
     fn new(offset_hz: Option<f32>) -> Self {
         Self {
             offset_hz: offset_hz.unwrap_or(f32::INFINITY),
@@ -70,8 +70,8 @@ impl Voice {
         }
     }
 
-    /// The odds that the carrier adds for this sender, against any other.
-    pub(super) fn odds(&self, offset_hz: Option<f32>) -> f32 {
+    /// The log-odds that the carrier adds for this sender, against any other.
+    pub(super) fn log_odds(&self, offset_hz: Option<f32>) -> f32 {
         let Some(offset_hz) = offset_hz else {
             // About one frame in five is read without a carrier.
             return (5.0 * (1.0 - self.coherence)).max(0.3).ln();
@@ -84,34 +84,34 @@ impl Voice {
     }
 }
 
-pub(super) struct Acquaintance {
+pub(super) struct KnownAddress {
     pub(super) address: u32,
     /// When the frame that made it known began, in seconds of the stream.
     pub(super) since: f64,
     last_heard: f64,
     /// It has sent something other than DF18, so it may answer interrogations.
     pub(super) transponder: bool,
-    pub(super) habits: Habits,
+    pub(super) history: FieldHistory,
 }
 
 #[derive(Default)]
-pub(super) struct Roster {
-    aircraft: Vec<Acquaintance>,
+pub(super) struct KnownAddresses {
+    aircraft: Vec<KnownAddress>,
     /// Beside `aircraft`, to be searched quickly. The addresses are padded to whole vectors.
-    voices: Vec<Voice>,
+    carriers: Vec<CarrierModel>,
     addresses: Vec<u32>,
     places: FxHashMap<u32, usize>,
     /// Unknown addresses from frames that prove little, and when they were seen.
-    rumours: VecDeque<(u32, f64)>,
+    unconfirmed: VecDeque<(u32, f64)>,
 }
 
-impl Roster {
-    pub(super) fn aircraft(&self) -> &[Acquaintance] {
+impl KnownAddresses {
+    pub(super) fn aircraft(&self) -> &[KnownAddress] {
         &self.aircraft
     }
 
-    pub(super) fn voices(&self) -> &[Voice] {
-        &self.voices
+    pub(super) fn carriers(&self) -> &[CarrierModel] {
+        &self.carriers
     }
 
     pub(super) fn padded_addresses(&self) -> &[u32] {
@@ -122,7 +122,7 @@ impl Roster {
         self.places.get(&address).copied()
     }
 
-    /// Adds an aircraft that is not on the roster.
+    /// Adds an aircraft that is not on the known addresses.
     pub(super) fn introduce(
         &mut self,
         address: u32,
@@ -135,16 +135,16 @@ impl Roster {
             self.remove((0..MAX_AIRCRAFT).max_by_key(silence).unwrap_or(0));
         }
         let place = self.aircraft.len();
-        let mut habits = Habits::new();
-        habits.remember(word, seconds);
-        self.aircraft.push(Acquaintance {
+        let mut history = FieldHistory::new();
+        history.remember(word, seconds);
+        self.aircraft.push(KnownAddress {
             address,
             since: seconds,
             last_heard: seconds,
             transponder: df(word) != 18,
-            habits,
+            history,
         });
-        self.voices.push(Voice::new(offset_hz));
+        self.carriers.push(CarrierModel::new(offset_hz));
         self.addresses
             .resize((place + 1).next_multiple_of(LANES), 0);
         self.addresses[place] = address;
@@ -152,17 +152,20 @@ impl Roster {
     }
 
     /// Notes a doubtful sighting of an unknown address, and tells whether there was an earlier one.
-    pub(super) fn rumoured(&mut self, address: u32, seconds: f64) -> bool {
+    pub(super) fn sight_unconfirmed(&mut self, address: u32, seconds: f64) -> bool {
         let ages = || {
-            let same = self.rumours.iter().filter(|rumour| rumour.0 == address);
-            same.map(|rumour| seconds - rumour.1)
+            let same = self
+                .unconfirmed
+                .iter()
+                .filter(|sighting| sighting.0 == address);
+            same.map(|sighting| seconds - sighting.1)
         };
         let confirmed = ages().any(|age| (SAME_TRANSMISSION_S..SILENCE_S).contains(&age));
         if !ages().any(|age| age.abs() < SAME_TRANSMISSION_S) {
-            if self.rumours.len() == MAX_RUMOURS {
-                self.rumours.pop_front();
+            if self.unconfirmed.len() == MAX_UNCONFIRMED {
+                self.unconfirmed.pop_front();
             }
-            self.rumours.push_back((address, seconds));
+            self.unconfirmed.push_back((address, seconds));
         }
         confirmed
     }
@@ -173,8 +176,8 @@ impl Roster {
             let aircraft = &mut self.aircraft[place];
             aircraft.last_heard = seconds;
             aircraft.transponder |= df(word) != 18;
-            aircraft.habits.remember(word, seconds);
-            self.voices[place].hear(offset_hz);
+            aircraft.history.remember(word, seconds);
+            self.carriers[place].hear(offset_hz);
         }
     }
 
@@ -189,7 +192,7 @@ impl Roster {
     fn remove(&mut self, place: usize) {
         self.places
             .remove(&self.aircraft.swap_remove(place).address);
-        self.voices.swap_remove(place);
+        self.carriers.swap_remove(place);
         if let Some(moved) = self.aircraft.get(place) {
             self.places.insert(moved.address, place);
             self.addresses[place] = moved.address;

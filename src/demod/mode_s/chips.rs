@@ -1,4 +1,4 @@
-//! Reads a burst's chips into the odds of its bits.
+//! Reads a burst's chips into the LLRs of its bits.
 
 use std::f32::consts::PI;
 
@@ -7,9 +7,11 @@ use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
 use super::burst::Burst;
-use super::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT, PREAMBLE_POINTS};
-use super::lanes::{Complexes, LANES, Reals, after, before, ramp, splat};
 use super::soft::{self, MAX_ROWS, SoftBits};
+use crate::demod::front_end::grid::{
+    Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT, PREAMBLE_POINTS,
+};
+use crate::demod::lanes::{Complexes, LANES, Reals, after, before, ramp, splat};
 
 /// What the model leaves unexplained of even a clean pulse, as a share of its power.
 const MODEL_ERROR: f32 = 0.01;
@@ -23,13 +25,13 @@ const RESIDUAL_ALLOWANCE: f32 = 1.35;
 const NEARBY_CAP: f32 = 1.35;
 /// A magnitude holds only part of the noise's power.
 const MAGNITUDE_RESIDUAL_GAIN: f32 = 3.3;
-/// What the odds from magnitudes are worth, beside those along a carrier.
-const MAGNITUDE_ODDS: f32 = 1.3;
+/// What the LLRs from magnitudes are worth, beside those along a carrier.
+const MAGNITUDE_LLR_GAIN: f32 = 1.3;
 
 /// Passes of belief propagation along the bits.
 const EQUALISER_PASSES: usize = 2;
-/// With this much spill over swing, a run of equal bits is flat and is read from its ends.
-const HEAVY_SPILL: f32 = 0.3;
+/// With this much ISI over swing, a run of equal bits is flat and is read from its ends.
+const HEAVY_ISI: f32 = 0.3;
 const HEAVY_EQUALISER_PASSES: usize = 20;
 const INTERPOLATION_TAPS: usize = 6;
 
@@ -37,26 +39,26 @@ type Rows<S> = [Reals<S>; MAX_ROWS];
 
 /// One pass over a burst's chips.
 #[derive(Clone)]
-pub(super) struct Reading<S: Simd> {
+pub(super) struct Chips<S: Simd> {
     /// First and second chips: the height, and across the carrier what can only be noise.
-    pub(super) chips: [[Complexes<S>; MAX_ROWS]; 2],
+    pub(super) values: [[Complexes<S>; MAX_ROWS]; 2],
     /// One over each chip's noise power; zero past the frame's end.
     pub(super) weights: [Rows<S>; 2],
-    odds: Rows<S>,
+    llrs: Rows<S>,
     /// The expected `m` of each bit.
     pub(super) signs: Rows<S>,
     /// How many bits were read.
     length: usize,
 }
 
-impl<S: Simd> Reading<S> {
+impl<S: Simd> Chips<S> {
     #[inline(always)]
     pub(super) fn new(simd: S) -> Self {
         let zeros = [splat(simd, 0.0); MAX_ROWS];
         Self {
-            chips: [[Complexes::zero(simd); MAX_ROWS]; 2],
+            values: [[Complexes::zero(simd); MAX_ROWS]; 2],
             weights: [zeros; 2],
-            odds: zeros,
+            llrs: zeros,
             signs: zeros,
             length: 0,
         }
@@ -64,7 +66,7 @@ impl<S: Simd> Reading<S> {
 
     #[inline(always)]
     pub(super) fn soft_bits(&self, simd: S, burst: &Burst) -> SoftBits {
-        soft::from_odds(simd, &self.odds[..burst.rows()], burst.length)
+        soft::from_llrs(simd, &self.llrs[..burst.rows()], burst.length)
     }
 
     /// Replaces the bits that were read by those that were decoded.
@@ -91,17 +93,17 @@ pub(super) fn bit_times<S: Simd>(simd: S, row: usize) -> Reals<S> {
 
 /// Reads the bits as `burst` stands.
 #[simd]
-pub(super) fn read<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: &Burst) {
-    sample_chips(simd, reading, grid, burst);
-    if reading.length < burst.length && burst.spill > HEAVY_SPILL * burst.swing {
+pub(super) fn read<S: Simd>(simd: S, chips: &mut Chips<S>, grid: &Grid, burst: &Burst) {
+    sample_chips(simd, chips, grid, burst);
+    if chips.length < burst.length && burst.isi > HEAVY_ISI * burst.swing {
         // The chips alone give no fair first guess at the bits.
-        weigh_chips(simd, reading, grid, burst);
-        equalise(simd, reading, burst);
-        reading.length = burst.length;
+        weigh_chips(simd, chips, grid, burst);
+        equalise(simd, chips, burst);
+        chips.length = burst.length;
     }
-    weigh_chips(simd, reading, grid, burst);
-    equalise(simd, reading, burst);
-    reading.length = burst.length;
+    weigh_chips(simd, chips, grid, burst);
+    equalise(simd, chips, burst);
+    chips.length = burst.length;
 }
 
 /// Lanczos weights for the six points around a place `fraction` past the third.
@@ -115,7 +117,7 @@ fn interpolation_weights<S: Simd>(simd: S, fraction: f32) -> Reals<S> {
 }
 
 #[inline(always)]
-fn sample_chips<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: &Burst) {
+fn sample_chips<S: Simd>(simd: S, chips: &mut Chips<S>, grid: &Grid, burst: &Burst) {
     let whole = burst.shift.floor();
     let weights = interpolation_weights(simd, burst.shift - whole) * (1.0 / burst.unit);
     let start = (burst.point + PREAMBLE_POINTS - 2).wrapping_add_signed(whole as isize);
@@ -123,43 +125,42 @@ fn sample_chips<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: 
         .carrier
         .map(|carrier| Complex32::cis(-PI * carrier.mhz));
     for row in 0..burst.rows() {
-        let mut chips = [Complexes::zero(simd); 2];
+        let mut pair = [Complexes::zero(simd); 2];
         for tap in 0..INTERPOLATION_TAPS + POINTS_PER_CHIP {
             let points = grid.row(simd, start + row * POINTS_PER_BLOCK + tap);
             if tap < INTERPOLATION_TAPS {
-                chips[0] = chips[0].plus_scaled(points, splat(simd, weights[tap]));
+                pair[0] = pair[0].plus_scaled(points, splat(simd, weights[tap]));
             }
             if tap >= POINTS_PER_CHIP {
-                chips[1] =
-                    chips[1].plus_scaled(points, splat(simd, weights[tap - POINTS_PER_CHIP]));
+                pair[1] = pair[1].plus_scaled(points, splat(simd, weights[tap - POINTS_PER_CHIP]));
             }
         }
         if let (Some(carrier), Some(half_slot)) = (burst.carrier, half_slot) {
             let undo = carrier.undo(bit_times(simd, row) + burst.shift / POINTS_PER_SLOT as f32);
-            chips = [
-                chips[0] * undo,
-                chips[1] * undo * Complexes::splat(simd, half_slot),
+            pair = [
+                pair[0] * undo,
+                pair[1] * undo * Complexes::splat(simd, half_slot),
             ];
         } else {
-            for chip in &mut chips {
+            for chip in &mut pair {
                 (chip.re, chip.im) = (chip.power().sqrt(), splat(simd, 0.0));
             }
         }
-        (reading.chips[0][row], reading.chips[1][row]) = (chips[0], chips[1]);
+        (chips.values[0][row], chips.values[1][row]) = (pair[0], pair[1]);
     }
 }
 
 /// Weighs each chip by the residual around it, so that interference erases bits and flips none.
 #[inline(always)]
-fn weigh_chips<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: &Burst) {
+fn weigh_chips<S: Simd>(simd: S, chips: &mut Chips<S>, grid: &Grid, burst: &Burst) {
     let rows = burst.rows();
     let zeros = [splat(simd, 0.0); MAX_ROWS];
     let (mut signs, mut inside) = (zeros, zeros);
     for row in 0..rows {
-        let difference = reading.chips[0][row].re - reading.chips[1][row].re;
+        let difference = chips.values[0][row].re - chips.values[1][row].re;
         inside[row] = (splat(simd, burst.length as f32) - bit_times(simd, row)).clamp(0.0, 1.0);
-        signs[row] = match (row + 1) * LANES <= reading.length || reading.length == burst.length {
-            true => reading.signs[row],
+        signs[row] = match (row + 1) * LANES <= chips.length || chips.length == burst.length {
+            true => chips.signs[row],
             false => (difference * (2.0 / burst.swing)).clamp(-1.0, 1.0),
         };
     }
@@ -170,10 +171,10 @@ fn weigh_chips<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: &
     };
     let (mut residuals, mut sums) = ([zeros; 2], zeros);
     for row in 0..rows {
-        let spills = [before(&signs[..rows], row), -after(&signs[..rows], row)];
+        let neighbours = [before(&signs[..rows], row), -after(&signs[..rows], row)];
         for half in 0..2 {
-            let chip = reading.chips[half][row];
-            let height = spills[half].mul_add(burst.spill, chip.re) - burst.mean;
+            let chip = chips.values[half][row];
+            let height = neighbours[half].mul_add(burst.isi, chip.re) - burst.mean;
             let re = height.abs() - burst.swing / 2.0;
             residuals[half][row] = Complexes { re, im: chip.im }.power() * inside[row] * gain;
         }
@@ -199,55 +200,55 @@ fn weigh_chips<S: Simd>(simd: S, reading: &mut Reading<S>, grid: &Grid, burst: &
         for half in 0..2 {
             let excess = adjacent[half].mul_add(ADJACENT_RESIDUAL, excess);
             let excess = residuals[half][row].mul_add(OWN_RESIDUAL, excess).max(0.0);
-            reading.weights[half][row] = inside[row] / (excess + floor);
+            chips.weights[half][row] = inside[row] / (excess + floor);
         }
     }
 }
 
-/// The odds of each bit, given that its neighbours spill into it: max-log belief propagation.
+/// The LLRs of each bit, given that its neighbours spill into it: max-log belief propagation.
 #[inline(always)]
-fn equalise<S: Simd>(simd: S, reading: &mut Reading<S>, burst: &Burst) {
+fn equalise<S: Simd>(simd: S, chips: &mut Chips<S>, burst: &Burst) {
     let rows = burst.rows();
     let worth = if burst.carrier.is_some() {
         1.0
     } else {
-        MAGNITUDE_ODDS
+        MAGNITUDE_LLR_GAIN
     };
     let gain = 2.0 * worth * burst.swing / burst.usual_swing;
     let zeros = [splat(simd, 0.0); MAX_ROWS];
-    let [first_weights, second_weights] = &reading.weights;
-    // `bonds` ties each bit to the one before it.
-    let (mut own, mut bonds) = (zeros, zeros);
+    let [first_weights, second_weights] = &chips.weights;
+    // `couplings` ties each bit to the one before it.
+    let (mut own, mut couplings) = (zeros, zeros);
     for row in 0..rows {
         // Silence lies before the first bit and after the last.
         let times = bit_times(simd, row);
-        let opening = (splat(simd, 1.0) - times).max(0.0) * burst.spill;
-        let closing = (times - (burst.length - 2) as f32).max(0.0) * burst.spill;
-        let first = (reading.chips[0][row].re + opening - burst.mean) * first_weights[row];
-        let second = (reading.chips[1][row].re + closing - burst.mean) * second_weights[row];
+        let opening = (splat(simd, 1.0) - times).max(0.0) * burst.isi;
+        let closing = (times - (burst.length - 2) as f32).max(0.0) * burst.isi;
+        let first = (chips.values[0][row].re + opening - burst.mean) * first_weights[row];
+        let second = (chips.values[1][row].re + closing - burst.mean) * second_weights[row];
         own[row] = (first - second) * gain;
         let shared = first_weights[row].min(before(&second_weights[..rows], row));
-        bonds[row] = shared * (gain * burst.spill.max(0.0));
+        couplings[row] = shared * (gain * burst.isi.max(0.0));
     }
     let (mut forwards, mut backwards) = (own, own);
-    let heavy = burst.spill > HEAVY_SPILL * burst.swing;
+    let heavy = burst.isi > HEAVY_ISI * burst.swing;
     for _ in 0..if heavy {
         HEAVY_EQUALISER_PASSES
     } else {
         EQUALISER_PASSES
     } {
         for row in 0..rows {
-            let bond = bonds[row];
-            forwards[row] = own[row] + before(&forwards[..rows], row).min(bond).max(-bond);
+            let coupling = couplings[row];
+            forwards[row] = own[row] + before(&forwards[..rows], row).min(coupling).max(-coupling);
             let row = rows - 1 - row;
-            let bond = after(&bonds[..rows], row);
-            backwards[row] = own[row] + after(&backwards[..rows], row).min(bond).max(-bond);
+            let coupling = after(&couplings[..rows], row);
+            backwards[row] = own[row] + after(&backwards[..rows], row).min(coupling).max(-coupling);
         }
     }
     for row in 0..rows {
-        reading.odds[row] = forwards[row] + backwards[row] - own[row];
+        chips.llrs[row] = forwards[row] + backwards[row] - own[row];
         // Close to tanh(odds / 2).
-        let x = (reading.odds[row] * (1.0 / 4.4)).clamp(-1.0, 1.0);
-        reading.signs[row] = x * (splat(simd, 2.0) - x.abs());
+        let x = (chips.llrs[row] * (1.0 / 4.4)).clamp(-1.0, 1.0);
+        chips.signs[row] = x * (splat(simd, 2.0) - x.abs());
     }
 }

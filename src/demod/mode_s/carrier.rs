@@ -9,9 +9,11 @@ use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::detect::{Candidate, GAP_CHIPS, PULSE_CHIPS};
-use super::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT, PREAMBLE_POINTS};
-use super::lanes::{Complexes, LANES, Reals, load, ramp, splat};
 use super::soft::SHORT_BITS;
+use crate::demod::front_end::grid::{
+    Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT, PREAMBLE_POINTS,
+};
+use crate::demod::lanes::{Complexes, LANES, Reals, load, ramp, splat};
 
 /// Twice the chips of a short frame, so that a peak can be interpolated.
 const BINS: usize = 256;
@@ -182,7 +184,7 @@ pub(super) fn next_peak<S: Simd>(
     let amplitude = highest.sqrt() / CHIPS as f32;
     let preamble = preamble_height(simd, grid, candidate, &carrier);
     Some(
-        match candidate.headless || preamble > LEAST_PREAMBLE_OVER_CARRIER * amplitude {
+        match candidate.without_preamble || preamble > LEAST_PREAMBLE_OVER_CARRIER * amplitude {
             true => Peak::Own(carrier, amplitude),
             false => Peak::Foreign,
         },

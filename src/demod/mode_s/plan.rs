@@ -1,9 +1,9 @@
 //! How far a candidate may escalate at each effort. The pipeline is the same for all three.
 
-use super::Effort;
+use crate::demod::config::Effort;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     /// The least power of a frame's body, over the noise floor.
     pub(super) body_over_noise: f32,
     /// The least power of the preamble's pulses, over the noise floor.
@@ -13,9 +13,9 @@ pub(super) struct Plan {
     /// Whether to filter only where the raw samples are loud.
     pub(super) skips_quiet: bool,
     /// The least power of a burst that is tried though it has no preamble, over the noise floor.
-    pub(super) headless_over_noise: f32,
-    /// The most doubt in all the bits that is worth a search.
-    pub(super) search_doubt: f32,
+    pub(super) no_preamble_over_noise: f32,
+    /// The most surprisal in all the bits that is worth a search.
+    pub(super) search_surprisal: f32,
     /// How many peaks of the spectrum to try as the carrier.
     pub(super) carriers: usize,
     /// How often to refine timing, carrier and levels before giving up on a reading.
@@ -26,7 +26,7 @@ pub(super) struct Plan {
     /// batch is decoded again. Otherwise only its clean replies are.
     pub(super) revisits_up_to: usize,
     /// Whether to report a squitter with one bit corrected from an address that is not known.
-    pub(super) reports_strangers: bool,
+    pub(super) reports_unknown: bool,
     /// Candidates to try in a segment. It bounds the time that any input can take.
     pub(super) attempts: usize,
 }
@@ -38,25 +38,25 @@ impl Plan {
             body_over_noise: 0.0,
             pulses_over_noise: 0.0,
             gaps_over_pulses: 1.0,
-            headless_over_noise: f32::INFINITY,
+            no_preamble_over_noise: f32::INFINITY,
             ..Self::new(Effort::Max)
         }
     }
 
-    pub(super) fn new(effort: Effort) -> Self {
+    pub(crate) fn new(effort: Effort) -> Self {
         match effort {
             Effort::Fast => Self {
                 body_over_noise: 5.5,
                 pulses_over_noise: 10.0,
                 gaps_over_pulses: 0.22,
                 skips_quiet: true,
-                headless_over_noise: f32::INFINITY,
-                search_doubt: 3.0,
+                no_preamble_over_noise: f32::INFINITY,
+                search_surprisal: 3.0,
                 carriers: 1,
                 refinements: 1,
                 cancels: false,
                 revisits_up_to: 12,
-                reports_strangers: false,
+                reports_unknown: false,
                 attempts: 200,
             },
             Effort::Normal => Self {
@@ -64,13 +64,13 @@ impl Plan {
                 pulses_over_noise: 2.2,
                 gaps_over_pulses: 0.5,
                 skips_quiet: false,
-                headless_over_noise: 12.0,
-                search_doubt: 9.0,
+                no_preamble_over_noise: 12.0,
+                search_surprisal: 9.0,
                 carriers: 2,
                 refinements: 2,
                 cancels: true,
                 revisits_up_to: 64,
-                reports_strangers: false,
+                reports_unknown: false,
                 attempts: 400,
             },
             Effort::Max => Self {
@@ -78,13 +78,13 @@ impl Plan {
                 pulses_over_noise: 1.6,
                 gaps_over_pulses: 0.65,
                 skips_quiet: false,
-                headless_over_noise: 5.0,
-                search_doubt: 12.0,
+                no_preamble_over_noise: 5.0,
+                search_surprisal: 12.0,
                 carriers: 2,
                 refinements: 3,
                 cancels: true,
                 revisits_up_to: usize::MAX,
-                reports_strangers: true,
+                reports_unknown: true,
                 attempts: 1200,
             },
         }

@@ -8,34 +8,34 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use num_complex::Complex32;
 
-use super::lanes::{Complexes, LANES, load, store};
+use crate::demod::lanes::{Complexes, LANES, load, store};
 
-pub(super) const POINTS_PER_SLOT: usize = 4;
-pub(super) const POINTS_PER_CHIP: usize = 2;
-pub(super) const POINTS_PER_BLOCK: usize = POINTS_PER_SLOT * LANES;
-pub(super) const PREAMBLE_POINTS: usize = 8 * POINTS_PER_SLOT;
+pub(crate) const POINTS_PER_SLOT: usize = 4;
+pub(crate) const POINTS_PER_CHIP: usize = 2;
+pub(crate) const POINTS_PER_BLOCK: usize = POINTS_PER_SLOT * LANES;
+pub(crate) const PREAMBLE_POINTS: usize = 8 * POINTS_PER_SLOT;
 /// Odd, so that the planes fall in different cache sets.
-pub(super) const MAX_BLOCKS: usize = 291;
+pub(crate) const MAX_BLOCKS: usize = 291;
 /// Blocks that the longest frame may touch, with what is read around it.
-pub(super) const FRAME_BLOCKS: usize = 9;
+pub(crate) const FRAME_BLOCKS: usize = 9;
 
 #[repr(align(64))]
 struct Plane([f32; MAX_BLOCKS * LANES]);
 
 #[repr(align(64))]
-pub(super) struct Grid {
+pub(crate) struct Grid {
     re: [Plane; POINTS_PER_SLOT],
     im: [Plane; POINTS_PER_SLOT],
     /// Each block's mean power.
-    pub(super) power: [f32; MAX_BLOCKS],
+    pub(crate) power: [f32; MAX_BLOCKS],
     /// Each block's mean value, as it was filled.
-    pub(super) mean: [Complex32; MAX_BLOCKS],
+    pub(crate) mean: [Complex32; MAX_BLOCKS],
     /// The power of the noise at one point.
-    pub(super) noise: f32,
+    pub(crate) noise: f32,
 }
 
 impl Grid {
-    pub(super) fn new() -> Box<Self> {
+    pub(crate) fn new() -> Box<Self> {
         Box::new(Self {
             re: [const { Plane([0.0; MAX_BLOCKS * LANES]) }; POINTS_PER_SLOT],
             im: [const { Plane([0.0; MAX_BLOCKS * LANES]) }; POINTS_PER_SLOT],
@@ -46,14 +46,14 @@ impl Grid {
     }
 
     #[inline(always)]
-    pub(super) fn at(&self, point: usize) -> Complex32 {
+    pub(crate) fn at(&self, point: usize) -> Complex32 {
         let (plane, slot) = (point % POINTS_PER_SLOT, point / POINTS_PER_SLOT);
         Complex32::new(self.re[plane].0[slot], self.im[plane].0[slot])
     }
 
     /// The values at `point` and at the same place in the next 15 slots.
     #[inline(always)]
-    pub(super) fn row<S: Simd>(&self, simd: S, point: usize) -> Complexes<S> {
+    pub(crate) fn row<S: Simd>(&self, simd: S, point: usize) -> Complexes<S> {
         let (plane, slot) = (point % POINTS_PER_SLOT, point / POINTS_PER_SLOT);
         Complexes {
             re: load(simd, &self.re[plane].0, slot),
@@ -62,7 +62,7 @@ impl Grid {
     }
 
     #[inline(always)]
-    pub(super) fn set_row<S: Simd>(&mut self, point: usize, row: Complexes<S>) {
+    pub(crate) fn set_row<S: Simd>(&mut self, point: usize, row: Complexes<S>) {
         let (plane, slot) = (point % POINTS_PER_SLOT, point / POINTS_PER_SLOT);
         store(row.re, &mut self.re[plane].0, slot);
         store(row.im, &mut self.im[plane].0, slot);
@@ -70,7 +70,7 @@ impl Grid {
 
     /// Sets a block from its four planes.
     #[inline(always)]
-    pub(super) fn set_block<S: Simd>(
+    pub(crate) fn set_block<S: Simd>(
         &mut self,
         block: usize,
         rows: [Complexes<S>; POINTS_PER_SLOT],
@@ -84,7 +84,7 @@ impl Grid {
     }
 
     #[inline(always)]
-    pub(super) fn block<S: Simd>(&self, simd: S, block: usize) -> [Complexes<S>; POINTS_PER_SLOT] {
+    pub(crate) fn block<S: Simd>(&self, simd: S, block: usize) -> [Complexes<S>; POINTS_PER_SLOT] {
         let point = block * POINTS_PER_BLOCK;
         [
             self.row(simd, point),
@@ -95,7 +95,7 @@ impl Grid {
     }
 
     #[inline(always)]
-    pub(super) fn silence<S: Simd>(&mut self, simd: S, blocks: Range<usize>) {
+    pub(crate) fn silence<S: Simd>(&mut self, simd: S, blocks: Range<usize>) {
         for block in blocks {
             for plane in 0..POINTS_PER_SLOT {
                 self.set_row(block * POINTS_PER_BLOCK + plane, Complexes::zero(simd));
@@ -105,7 +105,7 @@ impl Grid {
 
     /// Measures the power of `blocks` again, after a change to their points.
     #[inline(always)]
-    pub(super) fn remeasure<S: Simd>(&mut self, simd: S, blocks: Range<usize>) {
+    pub(crate) fn remeasure<S: Simd>(&mut self, simd: S, blocks: Range<usize>) {
         for block in blocks {
             self.power[block] = mean_power(self.block(simd, block));
         }

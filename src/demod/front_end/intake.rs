@@ -6,8 +6,8 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 use num_complex::{Complex32, Complex64};
 
-use super::lanes::{LANES, Words, load};
-use super::stats::DemodStats;
+use crate::demod::lanes::{LANES, Words, load};
+use crate::demod::stats::DemodStats;
 
 /// The top step of an 8-bit converter, signed or not.
 const CLIPPED: f32 = 0.99;
@@ -18,7 +18,7 @@ const MIXER_RUN: u64 = 1024;
 /// How fast the DC estimate follows each run.
 const DC_GAIN: f32 = 1.0 / 16.0;
 
-pub(super) struct Intake {
+pub(crate) struct Intake {
     samples: Vec<Complex32>,
     /// The stream's index of `samples[0]`. It is negative while zeros pad the start.
     first: i64,
@@ -27,7 +27,7 @@ pub(super) struct Intake {
 
 impl Intake {
     /// `offset_turns` is how far 1090 MHz turns from one sample to the next.
-    pub(super) fn new(offset_turns: f64) -> Self {
+    pub(crate) fn new(offset_turns: f64) -> Self {
         Self {
             samples: Vec::new(),
             first: 0,
@@ -35,36 +35,36 @@ impl Intake {
         }
     }
 
-    pub(super) fn samples(&self) -> &[Complex32] {
+    pub(crate) fn samples(&self) -> &[Complex32] {
         &self.samples
     }
 
-    pub(super) fn first(&self) -> i64 {
+    pub(crate) fn first(&self) -> i64 {
         self.first
     }
 
     /// The stream's index of the next sample.
-    pub(super) fn end(&self) -> i64 {
+    pub(crate) fn end(&self) -> i64 {
         self.first + self.samples.len() as i64
     }
 
     /// Drops all samples, and goes on from index `first`.
-    pub(super) fn restart(&mut self, first: i64) {
+    pub(crate) fn restart(&mut self, first: i64) {
         self.samples.clear();
         self.first = first;
     }
 
-    pub(super) fn pad_to(&mut self, end: i64) {
+    pub(crate) fn pad_to(&mut self, end: i64) {
         self.samples
             .resize((end - self.first) as usize, Complex32::ZERO);
     }
 
-    pub(super) fn drop_before(&mut self, first: i64) {
+    pub(crate) fn drop_before(&mut self, first: i64) {
         self.samples.drain(..(first - self.first) as usize);
         self.first = first;
     }
 
-    pub(super) fn append(&mut self, level: Level, samples: &[Complex32], stats: &mut DemodStats) {
+    pub(crate) fn append(&mut self, level: Level, samples: &[Complex32], stats: &mut DemodStats) {
         let (index, old_length) = (self.end(), self.samples.len());
         self.samples.extend(samples);
         let added = &mut self.samples[old_length..];

@@ -8,11 +8,11 @@ use num_complex::Complex32;
 
 use super::floor::QUIET_SPREAD;
 use super::grid::{FRAME_BLOCKS, Grid, MAX_BLOCKS};
-use super::lanes::{Complexes, LANES, Reals, load, splat};
 use super::resample::{Resampler, resample};
+use crate::demod::lanes::{Complexes, LANES, Reals, load, splat};
 
 /// Fewer blocks than this are not worth a survey.
-pub(super) const LEAST_BLOCKS: usize = 128;
+pub(crate) const LEAST_BLOCKS: usize = 128;
 /// Blocks that are probed for the noise and the DC offset.
 const PROBES: usize = 32;
 /// Of the quiet ones, this many are filtered, to measure the noise on the grid.
@@ -83,7 +83,7 @@ fn mark_frames(is_loud: &[bool; MAX_BLOCKS], marks: &mut [bool; MAX_BLOCKS]) {
 ///
 /// `signal` are the blocks that hold no padding. Returns which blocks were filled.
 #[simd]
-pub(super) fn resample_loud<S: Simd>(
+pub(crate) fn resample_loud<S: Simd>(
     simd: S,
     (resampler, samples, origin): (&Resampler, &[Complex32], f64),
     grid: &mut Grid,

@@ -6,13 +6,13 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::lanes::{LANES, Words, load, nearly_equal, set_bits};
 use super::soft::{LONG_BITS, MAX_ROWS, SoftBits, span};
+use crate::demod::lanes::{LANES, Words, load, nearly_equal, set_bits};
 use crate::modes::crc::GENERATOR;
 
 pub(super) const PARITY_BITS: usize = 24;
 /// A solution that flips more than three of these most reliable pivots is not worth costing.
-const SUREST_PIVOTS: usize = 14;
+const RELIABLE_PIVOTS: usize = 14;
 
 /// What each bit of a long frame adds to the remainder. A short frame's are the last 56.
 const REMAINDERS: [u32; LONG_BITS] = {
@@ -39,7 +39,7 @@ pub(super) struct Solver {
     columns: [u32; LONG_BITS],
     pivot_bits: [u8; PARITY_BITS],
     pivot_costs: [f32; PARITY_BITS],
-    surest_pivots: u32,
+    reliable_pivots: u32,
     /// The free bits that are not pivots.
     others: u128,
 }
@@ -55,18 +55,18 @@ pub(super) fn prepare<S: Simd>(simd: S, soft: &SoftBits, pinned: u128) -> Solver
         columns: [0; LONG_BITS],
         pivot_bits: [0; PARITY_BITS],
         pivot_costs: [0.0; PARITY_BITS],
-        surest_pivots: 0,
+        reliable_pivots: 0,
         others: ((1 << length) - 1) & !pinned.reverse_bits(),
     };
     solver.columns[..length].copy_from_slice(&REMAINDERS[LONG_BITS - length..]);
     for bit in set_bits(pinned.reverse_bits() as u64) {
         solver.columns[bit] = 0;
     }
-    // Keys order as the sureness does, and end in the bit's number.
+    // Keys order as the reliability does, and end in the bit's number.
     let mut keys = [Words::splat(simd, 0); MAX_ROWS];
     for (row, key) in keys.iter_mut().enumerate().take(rows) {
         let numbers = Words::from_fn(simd, |lane| (row * LANES + lane) as u32);
-        *key = load(simd, &soft.sureness, row * LANES).to_bits() & !0x7F | numbers;
+        *key = load(simd, &soft.reliability, row * LANES).to_bits() & !0x7F | numbers;
     }
     let never = Words::splat(simd, u32::MAX);
     let mut open: u32 = (1 << PARITY_BITS) - 1;
@@ -89,10 +89,10 @@ pub(super) fn prepare<S: Simd>(simd: S, soft: &SoftBits, pinned: u128) -> Solver
         change = solver.columns[bit] ^ place;
         open ^= place;
         solver.pivot_bits[pivot] = bit as u8;
-        solver.pivot_costs[pivot] = soft.sureness[bit];
+        solver.pivot_costs[pivot] = soft.reliability[bit];
         solver.others ^= 1 << bit;
-        if rank >= PARITY_BITS - SUREST_PIVOTS {
-            solver.surest_pivots |= place;
+        if rank >= PARITY_BITS - RELIABLE_PIVOTS {
+            solver.reliable_pivots |= place;
         }
     }
     solver
@@ -125,24 +125,24 @@ pub(super) fn cheapest<S: Simd>(
     pivots: u32,
     limit: f32,
 ) -> Option<u128> {
-    let mut hopeful = 0;
+    let mut near_bits = 0;
     for (row, columns) in solver
         .columns
         .chunks_exact(LANES)
         .take(solver.length.div_ceil(LANES))
         .enumerate()
     {
-        let near = nearly_equal::<S, 3>(simd, columns, pivots, solver.surest_pivots);
-        hopeful |= u128::from(near) << (row * LANES);
+        let near = nearly_equal::<S, 3>(simd, columns, pivots, solver.reliable_pivots);
+        near_bits |= u128::from(near) << (row * LANES);
     }
-    hopeful &= solver.others;
+    near_bits &= solver.others;
     let mut best = (solver.cost(pivots), pivots, 0);
-    while hopeful != 0 {
-        let bit = hopeful.trailing_zeros() as usize;
-        hopeful &= hopeful - 1;
-        if soft.sureness[bit] < best.0.min(limit) {
+    while near_bits != 0 {
+        let bit = near_bits.trailing_zeros() as usize;
+        near_bits &= near_bits - 1;
+        if soft.reliability[bit] < best.0.min(limit) {
             let pivots = pivots ^ solver.columns[bit];
-            let cost = soft.sureness[bit] + solver.cost(pivots);
+            let cost = soft.reliability[bit] + solver.cost(pivots);
             if cost < best.0 {
                 best = (cost, pivots, span(bit, 1));
             }

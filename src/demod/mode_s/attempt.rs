@@ -2,30 +2,41 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
+use num_complex::Complex32;
 
-use super::accept::{Evidence, Guess, Reject};
+use super::accept::{Codeword, Evidence, Reject};
 use super::burst::Burst;
 use super::carrier::{self, CarrierFinder, Peak};
+use super::chips::{self, Chips};
 use super::detect::Candidate;
 use super::format::Addressing;
-use super::grid::Grid;
-use super::reading::{self, Reading};
+use super::known::KnownAddresses;
+use super::plan::Plan;
 use super::refine::{refine, skew};
 use super::search;
-use super::segment::Context;
 use super::soft::{LONG_BITS, SHORT_BITS, SoftBits};
+use crate::demod::front_end::grid::Grid;
+use crate::demod::front_end::resample::Resampler;
 
-/// The most doubt per bit that a first reading may leave. A coin toss leaves 0.69.
-const FIRST_DOUBT: f32 = 0.26;
+/// The most surprisal per bit that a first reading may leave. A coin toss leaves 0.69.
+const FIRST_SURPRISAL: f32 = 0.26;
 /// The same, once the burst is refined.
-const SECOND_DOUBT: f32 = 0.2;
+const SECOND_SURPRISAL: f32 = 0.2;
 /// Below this rate, samples may straddle the chips all through a frame.
 const STRADDLING_RATE_MHZ: f64 = 2.03;
-/// A reading with less doubt than this is as good as it will get.
-const CLEAN_DOUBT: f32 = 1.5;
+/// A reading with less surprisal than this is as good as it will get.
+const CLEAN_SURPRISAL: f32 = 1.5;
+
+/// What all the segments of a batch share.
+pub(super) struct Context<'a> {
+    pub(super) plan: &'a Plan,
+    pub(super) resampler: &'a Resampler,
+    pub(super) known: &'a KnownAddresses,
+    pub(super) samples: &'a [Complex32],
+}
 
 pub(super) struct Decoded {
-    pub(super) guess: Guess,
+    pub(super) codeword: Codeword,
     pub(super) burst: Burst,
     pub(super) corrected_bits: u8,
     pub(super) skew: f32,
@@ -35,7 +46,7 @@ pub(super) struct Decoded {
 pub(super) struct Failure {
     pub(super) closest: Reject,
     /// The address that a clean reply implied.
-    pub(super) stranger: Option<u32>,
+    pub(super) unknown_address: Option<u32>,
 }
 
 struct Attempt<'a> {
@@ -57,7 +68,7 @@ pub(super) fn attempt<S: Simd>(
 ) -> Result<Decoded, Failure> {
     let failure = Failure {
         closest: Reject::Unreadable,
-        stranger: None,
+        unknown_address: None,
     };
     let mut attempt = Attempt {
         context,
@@ -65,13 +76,13 @@ pub(super) fn attempt<S: Simd>(
         seconds,
         failure,
     };
-    let spill = context.resampler.spill;
+    let isi = context.resampler.isi;
     carrier::transform(simd, finder, grid, candidate);
 
     for _ in 0..context.plan.carriers {
         match carrier::next_peak(simd, finder, grid, candidate) {
             Some(Peak::Own(carrier, amplitude)) => {
-                let burst = Burst::new(candidate, Some((carrier, amplitude)), spill);
+                let burst = Burst::new(candidate, Some((carrier, amplitude)), isi);
                 if let Some(decoded) = try_lengths(simd, &mut attempt, burst) {
                     return Ok(decoded);
                 }
@@ -86,29 +97,29 @@ pub(super) fn attempt<S: Simd>(
         }
     }
 
-    try_lengths(simd, &mut attempt, Burst::new(candidate, None, spill)).ok_or(attempt.failure)
+    try_lengths(simd, &mut attempt, Burst::new(candidate, None, isi)).ok_or(attempt.failure)
 }
 
 #[simd]
 fn try_lengths<S: Simd>(simd: S, attempt: &mut Attempt<'_>, mut burst: Burst) -> Option<Decoded> {
     let grid = attempt.grid;
-    let mut reading = Reading::new(simd);
-    reading::read(simd, &mut reading, grid, &burst);
-    let mut soft = reading.soft_bits(simd, &burst);
-    if soft.doubt > FIRST_DOUBT * SHORT_BITS as f32 {
+    let mut chips = Chips::new(simd);
+    chips::read(simd, &mut chips, grid, &burst);
+    let mut soft = chips.soft_bits(simd, &burst);
+    if soft.surprisal > FIRST_SURPRISAL * SHORT_BITS as f32 {
         return None;
     }
-    if soft.doubt > CLEAN_DOUBT {
-        refine(simd, &reading, grid, &mut burst);
-        reading::read(simd, &mut reading, grid, &burst);
-        soft = reading.soft_bits(simd, &burst);
+    if soft.surprisal > CLEAN_SURPRISAL {
+        refine(simd, &chips, grid, &mut burst);
+        chips::read(simd, &mut chips, grid, &burst);
+        soft = chips.soft_bits(simd, &burst);
     }
-    if soft.doubt
+    if soft.surprisal
         > attempt
             .context
             .plan
-            .search_doubt
-            .min(SECOND_DOUBT * SHORT_BITS as f32)
+            .search_surprisal
+            .min(SECOND_SURPRISAL * SHORT_BITS as f32)
     {
         return None;
     }
@@ -121,21 +132,21 @@ fn try_lengths<S: Simd>(simd: S, attempt: &mut Attempt<'_>, mut burst: Burst) ->
     for is_long in [long_first, !long_first] {
         // A reading is large, so it is copied only if the other length may still need it.
         let mut copy;
-        let reading = if is_long == long_first && short.is_some() && long.is_some() {
-            copy = reading.clone();
+        let chips = if is_long == long_first && short.is_some() && long.is_some() {
+            copy = chips.clone();
             &mut copy
         } else {
-            &mut reading
+            &mut chips
         };
         let decoded = match (is_long, short, long) {
-            (false, Some(_), _) => try_refinements(simd, attempt, reading, soft.clone(), burst),
+            (false, Some(_), _) => try_refinements(simd, attempt, chips, soft.clone(), burst),
             (true, _, Some(_)) => {
                 let mut burst = burst;
-                refine(simd, reading, grid, &mut burst);
+                refine(simd, chips, grid, &mut burst);
                 burst.length = LONG_BITS;
-                reading::read(simd, reading, grid, &burst);
-                let soft = reading.soft_bits(simd, &burst);
-                try_refinements(simd, attempt, reading, soft, burst)
+                chips::read(simd, chips, grid, &burst);
+                let soft = chips.soft_bits(simd, &burst);
+                try_refinements(simd, attempt, chips, soft, burst)
             }
             _ => None,
         };
@@ -150,7 +161,7 @@ fn try_lengths<S: Simd>(simd: S, attempt: &mut Attempt<'_>, mut burst: Burst) ->
 fn try_refinements<S: Simd>(
     simd: S,
     attempt: &mut Attempt<'_>,
-    reading: &mut Reading<S>,
+    chips: &mut Chips<S>,
     mut soft: SoftBits,
     mut burst: Burst,
 ) -> Option<Decoded> {
@@ -158,50 +169,50 @@ fn try_refinements<S: Simd>(
     // A long frame's second half has not had its say yet.
     let rounds = plan.refinements + usize::from(burst.length == LONG_BITS);
     for round in 1..=rounds {
-        let last = round == rounds || soft.doubt < CLEAN_DOUBT;
-        if soft.doubt < plan.search_doubt
+        let last = round == rounds || soft.surprisal < CLEAN_SURPRISAL;
+        if soft.surprisal < plan.search_surprisal
             && (last || burst.length == SHORT_BITS || round > 1)
-            && let Some(guess) = attempt.search(simd, &soft, &burst)
+            && let Some(codeword) = attempt.search(simd, &soft, &burst)
         {
-            reading.assume(simd, guess.word);
-            let skew = skew(simd, reading, &burst);
-            refine(simd, reading, grid, &mut burst);
-            let corrected_bits = (guess.word ^ soft.word).count_ones() as u8;
+            chips.assume(simd, codeword.word);
+            let skew = skew(simd, chips, &burst);
+            refine(simd, chips, grid, &mut burst);
+            let corrected_bits = (codeword.word ^ soft.word).count_ones() as u8;
             return Some(Decoded {
-                guess,
+                codeword,
                 burst,
                 corrected_bits,
                 skew,
             });
         }
-        if last || soft.doubt > FIRST_DOUBT * burst.length as f32 {
+        if last || soft.surprisal > FIRST_SURPRISAL * burst.length as f32 {
             break;
         }
-        refine(simd, reading, grid, &mut burst);
-        reading::read(simd, reading, grid, &burst);
-        soft = reading.soft_bits(simd, &burst);
+        refine(simd, chips, grid, &mut burst);
+        chips::read(simd, chips, grid, &burst);
+        soft = chips.soft_bits(simd, &burst);
     }
     None
 }
 
 impl Attempt<'_> {
     #[inline(always)]
-    fn search<S: Simd>(&mut self, simd: S, soft: &SoftBits, burst: &Burst) -> Option<Guess> {
+    fn search<S: Simd>(&mut self, simd: S, soft: &SoftBits, burst: &Burst) -> Option<Codeword> {
         let evidence = Evidence {
             soft,
             offset_hz: burst.carrier.map(|carrier| carrier.offset_hz()),
             seconds: self.seconds,
-            roster: self.context.roster,
+            known: self.context.known,
         };
-        let reject = match search::decode(simd, &evidence, self.context.plan.reports_strangers) {
-            Ok(guess) => return Some(guess),
+        let reject = match search::decode(simd, &evidence, self.context.plan.reports_unknown) {
+            Ok(codeword) => return Some(codeword),
             Err(reject) => reject,
         };
         self.failure.closest = self.failure.closest.max(reject);
-        if let Some(guess) =
-            search::as_read(soft).filter(|guess| guess.format.addressing == Addressing::Reply)
+        if let Some(codeword) =
+            search::as_read(soft).filter(|codeword| codeword.format.addressing == Addressing::Reply)
         {
-            self.failure.stranger = Some(guess.address);
+            self.failure.unknown_address = Some(codeword.address);
         }
         None
     }

@@ -7,25 +7,25 @@ use std::f32::consts::LN_2;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::accept::{Evidence, Guess, LEAD_OVER_RIVAL, Reject, judge};
+use super::accept::{Codeword, Evidence, LEAD_OVER_RIVAL, Reject, judge};
 use super::format::{
     ADDRESS_BITS, ADDRESS_FIRST, Addressing, FORMAT_BITS, FORMATS, Format, INTERROGATOR_CODES, df,
 };
-use super::lanes::{LANES, nearly_equal, set_bits};
 use super::osd::{self, PARITY_BITS, Solver};
 use super::soft::{SoftBits, field, span, with_field};
+use crate::demod::lanes::{LANES, nearly_equal, set_bits};
 use crate::modes::Frame;
 
 /// Formats that cost more than this to read into the first five bits are not tried.
-const DEAREST_FORMAT: f32 = 5.0;
+const MAX_FORMAT_COST: f32 = 5.0;
 /// Nor are addresses with more surprisal than this.
-const DEAREST_ADDRESS: f32 = 14.0;
+const MAX_ADDRESS_SURPRISAL: f32 = 14.0;
 /// Address bits at least this sure must nearly all agree with a known address.
 const SURE_ADDRESS_BIT: f32 = 2.0;
-/// No testimony can save a codeword whose surprisal is this far over what the parity is worth.
+/// No field history can save a codeword whose surprisal is this far over what the parity is worth.
 const MOST_SURPRISAL_OVER_PARITY: f32 = 2.0;
-/// Hard decisions that pass with these odds have no rival worth looking for.
-const UNRIVALLED_ODDS: f32 = 15.0;
+/// Hard decisions that pass with these log-odds have no rival worth looking for.
+const UNRIVALLED_LOG_ODDS: f32 = 15.0;
 /// With so few aircraft, a reply is tried on all, whatever its carrier.
 const FEW_AIRCRAFT: usize = 12;
 /// An address this few bits from a known one is more likely that one, misread.
@@ -49,11 +49,11 @@ pub(super) fn length_cost(soft: &SoftBits, length: usize) -> Option<f32> {
     let cost = formats
         .map(|format| format_cost(soft, format))
         .fold(f32::MAX, f32::min);
-    (cost < DEAREST_FORMAT).then_some(cost)
+    (cost < MAX_FORMAT_COST).then_some(cost)
 }
 
 /// The hard decisions as a frame, if their format and parity allow.
-pub(super) fn as_read(soft: &SoftBits) -> Option<Guess> {
+pub(super) fn as_read(soft: &SoftBits) -> Option<Codeword> {
     let word = soft.word;
     let format = *FORMATS
         .iter()
@@ -65,7 +65,7 @@ pub(super) fn as_read(soft: &SoftBits) -> Option<Guess> {
         }
         _ => return None,
     };
-    Some(Guess {
+    Some(Codeword {
         word,
         format,
         address,
@@ -73,7 +73,7 @@ pub(super) fn as_read(soft: &SoftBits) -> Option<Guess> {
 }
 
 /// The squitter one flip from the hard decisions, unless its address is nearly a known one.
-fn stranger(evidence: &Evidence<'_>) -> Option<Guess> {
+fn unknown_address(evidence: &Evidence<'_>) -> Option<Codeword> {
     let word = evidence.soft.word;
     let format = *FORMATS
         .iter()
@@ -82,36 +82,39 @@ fn stranger(evidence: &Evidence<'_>) -> Option<Guess> {
         .filter(|&bit| bit >= FORMAT_BITS && format.addressing == Addressing::Squitter)?;
     let word = word ^ span(bit, 1);
     let address = field(word, ADDRESS_FIRST, ADDRESS_BITS);
-    let mut known = evidence.roster.aircraft().iter();
+    let mut known = evidence.known.aircraft().iter();
     let alone = known.all(|aircraft| (aircraft.address ^ address).count_ones() > NEARLY_KNOWN_BITS);
-    alone.then_some(Guess {
+    alone.then_some(Codeword {
         word,
         format,
         address,
     })
 }
 
-/// The best of the guesses that passed, and how the others fared.
-struct Contest<'a> {
+/// The best of the codewords that passed, and how the others fared.
+struct Ranking<'a> {
     evidence: &'a Evidence<'a>,
-    best: Option<(Guess, f32)>,
-    rival_odds: f32,
+    best: Option<(Codeword, f32)>,
+    rival_log_odds: f32,
     closest: Reject,
 }
 
-impl Contest<'_> {
-    fn enter(&mut self, guess: Guess) {
-        if self.best.is_some_and(|(best, _)| best.word == guess.word) {
+impl Ranking<'_> {
+    fn enter(&mut self, codeword: Codeword) {
+        if self
+            .best
+            .is_some_and(|(best, _)| best.word == codeword.word)
+        {
             return;
         }
-        match (judge(&guess, self.evidence), self.best) {
+        match (judge(&codeword, self.evidence), self.best) {
             (Err(reject), _) => self.closest = self.closest.max(reject),
-            (Ok(odds), Some((_, best_odds))) if odds <= best_odds => {
-                self.rival_odds = self.rival_odds.max(odds);
+            (Ok(log_odds), Some((_, best_log_odds))) if log_odds <= best_log_odds => {
+                self.rival_log_odds = self.rival_log_odds.max(log_odds);
             }
-            (Ok(odds), best) => {
-                self.rival_odds = best.map_or(f32::MIN, |(_, odds)| odds);
-                self.best = Some((guess, odds));
+            (Ok(log_odds), best) => {
+                self.rival_log_odds = best.map_or(f32::MIN, |(_, log_odds)| log_odds);
+                self.best = Some((codeword, log_odds));
             }
         }
     }
@@ -119,54 +122,60 @@ impl Contest<'_> {
 
 /// The frame that the soft bits hold.
 ///
-/// With `strangers`, a squitter from an unknown address may have one bit corrected.
+/// With `unknown_addresses`, a squitter from an unknown address may have one bit corrected.
 #[simd]
 pub(super) fn decode<S: Simd>(
     simd: S,
     evidence: &Evidence<'_>,
-    strangers: bool,
-) -> Result<Guess, Reject> {
+    unknown_addresses: bool,
+) -> Result<Codeword, Reject> {
     let soft = evidence.soft;
-    let mut contest = Contest {
+    let mut ranking = Ranking {
         evidence,
         best: None,
-        rival_odds: f32::MIN,
+        rival_log_odds: f32::MIN,
         closest: Reject::NoCodeword,
     };
-    if let Some(guess) = as_read(soft) {
-        contest.enter(guess);
+    if let Some(codeword) = as_read(soft) {
+        ranking.enter(codeword);
         // With its address in the clear, a frame has no near rival.
-        let unrivalled =
-            |odds| odds > UNRIVALLED_ODDS || guess.format.addressing != Addressing::Reply;
-        if contest.best.is_some_and(|(_, odds)| unrivalled(odds)) {
-            return Ok(guess);
+        let unrivalled = |log_odds| {
+            log_odds > UNRIVALLED_LOG_ODDS || codeword.format.addressing != Addressing::Reply
+        };
+        if ranking
+            .best
+            .is_some_and(|(_, log_odds)| unrivalled(log_odds))
+        {
+            return Ok(codeword);
         }
     }
     let mut solver = None;
     for format in FORMATS.iter().filter(|format| format.length == soft.length) {
         let cost = format_cost(soft, format);
-        if cost < DEAREST_FORMAT {
+        if cost < MAX_FORMAT_COST {
             let limit = PARITY_BITS as f32 * LN_2 + MOST_SURPRISAL_OVER_PARITY - cost;
             let search = Search {
                 format: *format,
                 limit,
             };
             match format.addressing {
-                Addressing::Reply => search.replies(simd, &mut solver, &mut contest),
-                _ => search.addressed(simd, &mut solver, &mut contest),
+                Addressing::Reply => search.replies(simd, &mut solver, &mut ranking),
+                _ => search.addressed(simd, &mut solver, &mut ranking),
             }
         }
     }
-    if strangers
-        && contest.best.is_none()
-        && let Some(guess) = stranger(evidence)
+    if unknown_addresses
+        && ranking.best.is_none()
+        && let Some(codeword) = unknown_address(evidence)
     {
-        contest.enter(guess);
+        ranking.enter(codeword);
     }
-    match contest.best {
-        Some((guess, odds)) if odds - contest.rival_odds > LEAD_OVER_RIVAL => Ok(guess),
+    match ranking.best {
+        Some((codeword, log_odds)) if log_odds - ranking.rival_log_odds > LEAD_OVER_RIVAL => {
+            Ok(codeword)
+        }
         Some(_) => Err(Reject::Ambiguous),
-        None => Err(contest.closest),
+        None => Err(ranking.closest),
     }
 }
 
@@ -191,21 +200,22 @@ fn solver_from<'a, S: Simd>(
 impl Search {
     /// Tries the known addresses that are near the one that was read.
     #[inline(always)]
-    fn addressed<S: Simd>(&self, simd: S, solver: &mut Option<Solver>, contest: &mut Contest<'_>) {
-        let Evidence { soft, roster, .. } = *contest.evidence;
+    fn addressed<S: Simd>(&self, simd: S, solver: &mut Option<Solver>, ranking: &mut Ranking<'_>) {
+        let Evidence { soft, known, .. } = *ranking.evidence;
         let read = field(soft.word, ADDRESS_FIRST, ADDRESS_BITS);
-        let sure_bits = soft.sureness[ADDRESS_FIRST..ADDRESS_END].iter();
-        let sure = sure_bits.fold(0, |mask, &sureness| {
-            mask << 1 | u32::from(sureness > SURE_ADDRESS_BIT)
+        let sure_bits = soft.reliability[ADDRESS_FIRST..ADDRESS_END].iter();
+        let sure = sure_bits.fold(0, |mask, &reliability| {
+            mask << 1 | u32::from(reliability > SURE_ADDRESS_BIT)
         });
-        let dearest = DEAREST_ADDRESS - soft.surprisal(soft.word, ADDRESS_FIRST, ADDRESS_BITS);
-        for (row, addresses) in roster.padded_addresses().chunks_exact(LANES).enumerate() {
+        let max_cost =
+            MAX_ADDRESS_SURPRISAL - soft.surprisal_of(soft.word, ADDRESS_FIRST, ADDRESS_BITS);
+        for (row, addresses) in known.padded_addresses().chunks_exact(LANES).enumerate() {
             for lane in set_bits(nearly_equal::<S, 3>(simd, addresses, read, sure)) {
                 let address = addresses[lane];
                 let word = with_field(soft.word, 0, FORMAT_BITS, self.format.df);
                 let word = with_field(word, ADDRESS_FIRST, ADDRESS_BITS, address);
-                if row * LANES + lane >= roster.aircraft().len()
-                    || soft.cost(word, ADDRESS_MASK) > dearest
+                if row * LANES + lane >= known.aircraft().len()
+                    || soft.cost(word, ADDRESS_MASK) > max_cost
                 {
                     continue;
                 }
@@ -219,7 +229,7 @@ impl Search {
                     ),
                 };
                 if let Some(word) = word {
-                    contest.enter(Guess {
+                    ranking.enter(Codeword {
                         word,
                         format: self.format,
                         address,
@@ -237,29 +247,29 @@ impl Search {
         soft: &SoftBits,
         word: u128,
     ) -> Option<u128> {
-        let doubt = soft.surprisal(soft.word, ADDRESS_END, soft.length - ADDRESS_END);
+        let surprisal = soft.surprisal_of(soft.word, ADDRESS_END, soft.length - ADDRESS_END);
         let pivots = solver.pivots_for(remainder(word));
-        Some(word ^ osd::cheapest(simd, solver, soft, pivots, self.limit - doubt)?)
+        Some(word ^ osd::cheapest(simd, solver, soft, pivots, self.limit - surprisal)?)
     }
 
     /// Tries the addresses of the aircraft whose carriers fit.
     #[inline(always)]
-    fn replies<S: Simd>(&self, simd: S, solver: &mut Option<Solver>, contest: &mut Contest<'_>) {
+    fn replies<S: Simd>(&self, simd: S, solver: &mut Option<Solver>, ranking: &mut Ranking<'_>) {
         let Evidence {
             soft,
-            roster,
+            known,
             offset_hz,
             ..
-        } = *contest.evidence;
+        } = *ranking.evidence;
         let word = with_field(soft.word, 0, FORMAT_BITS, self.format.df);
-        let (implied, limit) = (remainder(word), self.limit - soft.doubt);
-        let few = roster.aircraft().len() <= FEW_AIRCRAFT;
-        for (voice, &address) in roster.voices().iter().zip(roster.padded_addresses()) {
-            if limit > 0.0 && (few || voice.resembles(offset_hz)) {
+        let (implied, limit) = (remainder(word), self.limit - soft.surprisal);
+        let few = known.aircraft().len() <= FEW_AIRCRAFT;
+        for (carrier, &address) in known.carriers().iter().zip(known.padded_addresses()) {
+            if limit > 0.0 && (few || carrier.resembles(offset_hz)) {
                 let solver = solver_from(simd, solver, soft, FORMAT_MASK);
                 let pivots = solver.pivots_for(implied ^ address);
                 if let Some(flips) = osd::cheapest(simd, solver, soft, pivots, limit) {
-                    contest.enter(Guess {
+                    ranking.enter(Codeword {
                         word: word ^ flips,
                         format: self.format,
                         address,

@@ -9,9 +9,9 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
-use super::front_end::ReceiveFilter;
+use super::filter::ReceiveFilter;
 use super::grid::{Grid, POINTS_PER_SLOT};
-use super::lanes::{Complexes, LANES, Reals};
+use crate::demod::lanes::{Complexes, LANES, Reals};
 
 /// The weights are tabulated for delays 7 ns apart. The usual rates divide this one.
 const PHASE_RATE_HZ: f64 = 144e6;
@@ -22,20 +22,20 @@ const GROUP_US: f64 = LANES as f64 * POINT_US;
 #[repr(align(64))]
 struct Weights([f32; LANES]);
 
-pub(super) struct Resampler {
-    pub(super) samples_per_us: f64,
+pub(crate) struct Resampler {
+    pub(crate) samples_per_us: f64,
     phases: usize,
     /// Input samples that bear on one vector of points.
     span: usize,
     /// How many of them come before its first point.
     lead: usize,
     weights: Vec<Weights>,
-    /// See [`ReceiveFilter::spill`].
-    pub(super) spill: [f32; 2],
+    /// See [`ReceiveFilter::isi`].
+    pub(crate) isi: [f32; 2],
 }
 
 impl Resampler {
-    pub(super) fn new(sample_rate_hz: f64, filter: &ReceiveFilter) -> Self {
+    pub(crate) fn new(sample_rate_hz: f64, filter: &ReceiveFilter) -> Self {
         let samples_per_us = sample_rate_hz / 1e6;
         let phases = (PHASE_RATE_HZ / sample_rate_hz).ceil() as usize;
         let reach_us = filter.reach_us;
@@ -54,19 +54,19 @@ impl Resampler {
             span,
             lead,
             weights: weights.collect(),
-            spill: filter.spill,
+            isi: filter.isi,
         }
     }
 
     /// Samples that must exist before the first point and after the last.
-    pub(super) fn margin(&self) -> usize {
+    pub(crate) fn margin(&self) -> usize {
         self.span
     }
 }
 
 /// Fills `blocks` of the grid, whose point 0 lies at the fractional index `origin` of `samples`.
 #[simd]
-pub(super) fn resample<S: Simd>(
+pub(crate) fn resample<S: Simd>(
     simd: S,
     resampler: &Resampler,
     samples: &[Complex32],

@@ -6,15 +6,15 @@ use num_complex::Complex32;
 
 use super::burst::Burst;
 use super::carrier::{self, Carrier, CarrierFinder, Peak};
+use super::chips::{self, Chips};
 use super::detect::{self, Candidate};
-use super::front_end::ReceiveFilter;
-use super::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_SLOT};
-use super::lanes::LANES;
 use super::plan::Plan;
-use super::reading::{self, Reading};
 use super::refine::refine;
-use super::resample::{Resampler, resample};
 use super::soft::{LONG_BITS, SoftBits};
+use crate::demod::front_end::filter::ReceiveFilter;
+use crate::demod::front_end::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_SLOT};
+use crate::demod::front_end::resample::{Resampler, resample};
+use crate::demod::lanes::LANES;
 
 /// The grid starts a block before the earliest start, and holds any burst of the search window.
 const BLOCKS: usize = 12;
@@ -101,7 +101,7 @@ fn bits<S: Simd>(
     let origin = (padding + earliest) as f64 - 0.5 + (0.25 - LANES as f64) * per_us;
     resample(simd, resampler, padded, origin, grid, 0..BLOCKS);
 
-    let mut reading = Reading::new(simd);
+    let mut chips = Chips::new(simd);
     if let ProbeReceiver::Ideal { .. } = receiver {
         // Beside so much noise no chip stands out as interference, and all weigh the same.
         grid.noise = 100.0 * grid.power[2];
@@ -109,12 +109,12 @@ fn bits<S: Simd>(
             point: EARLIEST_POINT,
             level: grid.power[2],
             score: 0.0,
-            headless: false,
+            without_preamble: false,
         };
-        let mut burst = Burst::new(&candidate, Some((Carrier::default(), 0.5)), resampler.spill);
+        let mut burst = Burst::new(&candidate, Some((Carrier::default(), 0.5)), resampler.isi);
         burst.length = LONG_BITS;
-        reading::read(simd, &mut reading, grid, &burst);
-        return Some(reading.soft_bits(simd, &burst).word);
+        chips::read(simd, &mut chips, grid, &burst);
+        return Some(chips.soft_bits(simd, &burst).word);
     }
 
     grid.noise = grid.power[0].max(f32::MIN_POSITIVE);
@@ -135,15 +135,15 @@ fn bits<S: Simd>(
                 None => {}
             }
         }
-        let mut burst = Burst::new(candidate, carrier, resampler.spill);
-        reading::read(simd, &mut reading, grid, &burst);
+        let mut burst = Burst::new(candidate, carrier, resampler.isi);
+        chips::read(simd, &mut chips, grid, &burst);
         for _ in 0..REFINEMENTS {
-            refine(simd, &reading, grid, &mut burst);
+            refine(simd, &chips, grid, &mut burst);
             burst.length = LONG_BITS;
-            reading::read(simd, &mut reading, grid, &burst);
+            chips::read(simd, &mut chips, grid, &burst);
         }
-        let soft = reading.soft_bits(simd, &burst);
-        let merit = 2.0 * candidate.score / grid.noise - soft.doubt;
+        let soft = chips.soft_bits(simd, &burst);
+        let merit = 2.0 * candidate.score / grid.noise - soft.surprisal;
         if best
             .as_ref()
             .is_none_or(|(best_merit, _)| merit > *best_merit)

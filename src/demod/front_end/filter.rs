@@ -2,7 +2,7 @@
 //!
 //! Radios roll off alike, at about 0.42 of the sample rate. They differ in phase: an RTL-SDR
 //! delays the band's edges as a Butterworth filter does, and one with an FIR filter does not.
-//! [`DispersionGauge`] learns which it is from the decoded frames.
+//! [`DispersionEstimator`] learns which it is from the decoded frames.
 
 use std::f64::consts::{PI, TAU};
 
@@ -25,16 +25,16 @@ const REACH_SAMPLES: f64 = 5.5;
 const TABLE_STEPS_PER_US: f64 = 64.0;
 const FREQUENCY_STEPS: usize = 84;
 
-pub(super) struct ReceiveFilter {
+pub(crate) struct ReceiveFilter {
     impulse: Vec<f64>,
-    pub(super) reach_us: f64,
+    pub(crate) reach_us: f64,
     /// What a lone pulse leaves in the chips one and two places away, as a share of its peak.
-    pub(super) spill: [f32; 2],
+    pub(crate) isi: [f32; 2],
 }
 
 impl ReceiveFilter {
     /// `dispersion` is 1 for the phase of a Butterworth filter and 0 for a linear phase.
-    pub(super) fn new(sample_rate_hz: f64, dispersion: f32) -> Self {
+    pub(crate) fn new(sample_rate_hz: f64, dispersion: f32) -> Self {
         let rate_mhz = sample_rate_hz / 1e6;
         let step = STOP_MHZ / FREQUENCY_STEPS as f64;
         let frequencies = (0..FREQUENCY_STEPS).map(|index| (index as f64 + 0.5) * step);
@@ -69,12 +69,12 @@ impl ReceiveFilter {
         Self {
             impulse: impulse.collect(),
             reach_us: reach,
-            spill: [1.0, 2.0].map(|chips| (pulse_at(chips * CHIP_US) / peak) as f32),
+            isi: [1.0, 2.0].map(|chips| (pulse_at(chips * CHIP_US) / peak) as f32),
         }
     }
 
     /// The mean over one chip: the exact match for a pulse that no radio has filtered.
-    pub(super) fn rectangular(sample_rate_hz: f64) -> Self {
+    pub(crate) fn rectangular(sample_rate_hz: f64) -> Self {
         let reach = CHIP_US;
         let impulse = (0..=(2.0 * reach * TABLE_STEPS_PER_US) as usize).map(|index| {
             let steps_inside = (CHIP_US / 2.0 - (index as f64 / TABLE_STEPS_PER_US - reach).abs())
@@ -84,12 +84,12 @@ impl ReceiveFilter {
         Self {
             impulse: impulse.collect(),
             reach_us: reach,
-            spill: [0.0; 2],
+            isi: [0.0; 2],
         }
     }
 
     /// The weight of an input sample that lies `us` microseconds before the output's instant.
-    pub(super) fn weight(&self, us: f64) -> f32 {
+    pub(crate) fn weight(&self, us: f64) -> f32 {
         let place = (us + self.reach_us) * TABLE_STEPS_PER_US;
         match self.impulse.get(place as usize..place as usize + 2) {
             Some(&[left, right]) if place >= 0.0 => (left + (right - left) * place.fract()) as f32,
@@ -136,7 +136,7 @@ fn falling_edge(x: f64) -> f64 {
 
 /// Frames to average, since each aircraft has an echo of its own. While the filter proves right
 /// the number doubles, so that a settled receiver's timestamps stay steady.
-const GAUGE_FRAMES: RangeInclusive<u32> = 8..=2048;
+const SKEW_FRAMES: RangeInclusive<u32> = 8..=2048;
 /// The mean skew that is worth one step of dispersion.
 const SKEW_PER_STEP: f32 = 0.07;
 /// How far one frame's skew may stray.
@@ -144,26 +144,26 @@ const SKEW_SPREAD: f32 = 0.1;
 const DISPERSION_STEP: f32 = 0.5;
 
 /// Steers the filter's dispersion until pulses spill as much backwards as forwards.
-pub(super) struct DispersionGauge {
-    pub(super) dispersion: f32,
+pub(crate) struct DispersionEstimator {
+    pub(crate) dispersion: f32,
     skew_sum: f32,
     frames: u32,
     frames_needed: u32,
 }
 
-impl DispersionGauge {
+impl DispersionEstimator {
     /// Starts at the RTL-SDR, which is what most people have.
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             dispersion: 1.0,
             skew_sum: 0.0,
             frames: 0,
-            frames_needed: *GAUGE_FRAMES.start(),
+            frames_needed: *SKEW_FRAMES.start(),
         }
     }
 
     /// Takes the skews of a batch's frames, and tells whether the dispersion changed.
-    pub(super) fn update(&mut self, skews: impl Iterator<Item = f32>) -> bool {
+    pub(crate) fn update(&mut self, skews: impl Iterator<Item = f32>) -> bool {
         for skew in skews {
             self.skew_sum += skew;
             self.frames += 1;
@@ -180,7 +180,7 @@ impl DispersionGauge {
                 (previous + DISPERSION_STEP * (skew / SKEW_PER_STEP).round()).clamp(0.0, 1.0);
         }
         if self.dispersion == previous {
-            self.frames_needed = (2 * self.frames_needed).min(*GAUGE_FRAMES.end());
+            self.frames_needed = (2 * self.frames_needed).min(*SKEW_FRAMES.end());
         }
         self.dispersion != previous
     }

@@ -1,6 +1,6 @@
 //! Decodes some segments side by side, and joins their frames in time order.
 //!
-//! All segments of a pass see the same roster, so the frames do not depend on the threads.
+//! All segments of a pass see the same known addresses, so the frames do not depend on the threads.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -8,18 +8,19 @@ use fearless_simd::{Level, dispatch};
 use num_complex::Complex32;
 
 use super::accept::{Introduction, Reject, introduction};
-
-use super::front_end::{DispersionGauge, ReceiveFilter};
+use super::attempt::Context;
+use super::known::KnownAddresses;
 use super::plan::Plan;
-use super::resample::Resampler;
-use super::roster::Roster;
-use super::segment::{self, Context, Heard, Outcome, SEGMENT_US, Segment, Workspace};
-use super::stats::DemodStats;
+use super::segment::{self, Accepted, Outcome, Workspace};
+use crate::demod::front_end::filter::{DispersionEstimator, ReceiveFilter};
+use crate::demod::front_end::resample::Resampler;
+use crate::demod::front_end::segment::{SEGMENT_US, Segment};
+use crate::demod::stats::DemodStats;
 
 /// A later pass uses the aircraft that an earlier one found.
 const MAX_PASSES: usize = 3;
 /// Below this, noise hides a frame's skew.
-const GAUGE_SNR_DB: f32 = 10.0;
+const SKEW_SNR_DB: f32 = 10.0;
 
 /// A share of the work that may run on any thread.
 pub(crate) struct Job<'a> {
@@ -46,50 +47,50 @@ impl Job<'_> {
 /// Runs every job once, in any order. The frames do not depend on how it does so.
 pub(crate) type Runner = Box<dyn Fn(&mut [Job<'_>]) + Send>;
 
-pub(super) struct BatchDecoder {
-    pub(super) level: Level,
-    pub(super) plan: Plan,
-    pub(super) runner: Runner,
-    pub(super) resampler: Resampler,
+pub(crate) struct BatchDecoder {
+    pub(crate) level: Level,
+    pub(crate) plan: Plan,
+    pub(crate) runner: Runner,
+    pub(crate) resampler: Resampler,
     sample_rate_hz: f64,
-    gauge: DispersionGauge,
-    roster: Roster,
+    estimator: DispersionEstimator,
+    known: KnownAddresses,
     spare_workspaces: Mutex<Vec<Workspace>>,
     /// The end of the last batch's frames, to find those that both batches report.
-    recent: Vec<Heard>,
+    recent: Vec<Accepted>,
 }
 
 impl BatchDecoder {
-    pub(super) fn new(sample_rate_hz: f64, plan: Plan) -> Self {
-        let gauge = DispersionGauge::new();
+    pub(crate) fn new(sample_rate_hz: f64, plan: Plan) -> Self {
+        let estimator = DispersionEstimator::new();
         Self {
             level: Level::new(),
             plan,
             runner: Box::new(|jobs| jobs.iter_mut().for_each(Job::run)),
             resampler: Resampler::new(
                 sample_rate_hz,
-                &ReceiveFilter::new(sample_rate_hz, gauge.dispersion),
+                &ReceiveFilter::new(sample_rate_hz, estimator.dispersion),
             ),
             sample_rate_hz,
-            gauge,
-            roster: Roster::default(),
+            estimator,
+            known: KnownAddresses::default(),
             spare_workspaces: Mutex::default(),
             recent: Vec::new(),
         }
     }
 
     /// The frames of `segments`, in time order.
-    pub(super) fn decode(
+    pub(crate) fn decode(
         &mut self,
         samples: &[Complex32],
         segments: &[Segment],
         stats: &mut DemodStats,
-    ) -> Vec<Heard> {
+    ) -> Vec<Accepted> {
         let mut outcomes: Vec<Outcome> = segments.iter().map(|_| Outcome::default()).collect();
         let mut due = vec![true; segments.len()];
         let mut heard = Vec::new();
         if let Some(first) = segments.first() {
-            self.roster.expire(first.seconds);
+            self.known.expire(first.seconds);
         }
         for pass in 0..MAX_PASSES {
             self.run(samples, segments, &due, &mut outcomes);
@@ -97,13 +98,13 @@ impl BatchDecoder {
                 .iter()
                 .flat_map(|outcome| outcome.heard.iter().copied())
                 .collect();
-            heard.sort_by(|first: &Heard, second| first.seconds.total_cmp(&second.seconds));
+            heard.sort_by(|first: &Accepted, second| first.seconds.total_cmp(&second.seconds));
             let newcomers = self.meet(&heard);
             let refiltered = pass == 0 && self.steer_filter(&heard);
-            let revisits_all = self.roster.aircraft().len() <= self.plan.revisits_up_to;
+            let revisits_all = self.known.aircraft().len() <= self.plan.revisits_up_to;
             for ((due, segment), outcome) in due.iter_mut().zip(segments).zip(&outcomes) {
                 let end = segment.seconds + SEGMENT_US as f64 * 1e-6;
-                let wanted = |address| revisits_all || outcome.strangers.contains(address);
+                let wanted = |address| revisits_all || outcome.unknown_addresses.contains(address);
                 *due = refiltered
                     || newcomers
                         .iter()
@@ -127,7 +128,7 @@ impl BatchDecoder {
         let context = Context {
             plan: &self.plan,
             resampler: &self.resampler,
-            roster: &self.roster,
+            known: &self.known,
             samples,
         };
         let work = segments
@@ -145,57 +146,57 @@ impl BatchDecoder {
         (self.runner)(&mut jobs.collect::<Vec<_>>());
     }
 
-    /// Adds the senders that are new to the roster, and returns their addresses and times.
-    fn meet(&mut self, heard: &[Heard]) -> Vec<(u32, f64)> {
+    /// Adds the senders that are new to the known addresses, and returns their addresses and times.
+    fn meet(&mut self, heard: &[Accepted]) -> Vec<(u32, f64)> {
         let mut newcomers = Vec::new();
         for heard in heard {
-            let Heard {
-                guess,
+            let Accepted {
+                codeword,
                 seconds,
                 signal,
                 ..
             } = *heard;
-            if self.roster.place(guess.address).is_some() {
+            if self.known.place(codeword.address).is_some() {
                 continue;
             }
-            let known = match introduction(&guess, heard.corrected()) {
+            let known = match introduction(&codeword, heard.corrected()) {
                 Introduction::Proof => true,
-                Introduction::Hint => self.roster.rumoured(guess.address, seconds),
+                Introduction::Hint => self.known.sight_unconfirmed(codeword.address, seconds),
                 Introduction::Hearsay => false,
             };
             if known {
-                self.roster.introduce(
-                    guess.address,
-                    guess.word,
+                self.known.introduce(
+                    codeword.address,
+                    codeword.word,
                     signal.frequency_offset_hz,
                     seconds,
                 );
-                newcomers.push((guess.address, seconds));
+                newcomers.push((codeword.address, seconds));
             }
         }
         newcomers
     }
 
     /// Tells whether the receive filter changed.
-    fn steer_filter(&mut self, heard: &[Heard]) -> bool {
+    fn steer_filter(&mut self, heard: &[Accepted]) -> bool {
         let clear = heard
             .iter()
-            .filter(|heard| heard.signal.snr_db > Some(GAUGE_SNR_DB));
-        let changed = self.gauge.update(clear.map(|heard| heard.skew));
+            .filter(|heard| heard.signal.snr_db > Some(SKEW_SNR_DB));
+        let changed = self.estimator.update(clear.map(|heard| heard.skew));
         if changed {
-            let filter = ReceiveFilter::new(self.sample_rate_hz, self.gauge.dispersion);
+            let filter = ReceiveFilter::new(self.sample_rate_hz, self.estimator.dispersion);
             self.resampler = Resampler::new(self.sample_rate_hz, &filter);
         }
         changed
     }
 
     /// Keeps one copy of each frame that may be reported, and learns from it.
-    fn admit(&mut self, heard: Vec<Heard>, stats: &mut DemodStats) -> Vec<Heard> {
+    fn admit(&mut self, heard: Vec<Accepted>, stats: &mut DemodStats) -> Vec<Accepted> {
         const RECENT_S: f64 = 200e-6;
         let mut admitted = Vec::with_capacity(heard.len());
         for heard in heard {
-            let Heard {
-                guess,
+            let Accepted {
+                codeword,
                 seconds,
                 signal,
                 ..
@@ -203,21 +204,23 @@ impl BatchDecoder {
             self.recent
                 .retain(|other| seconds - other.seconds < RECENT_S);
             let aircraft = self
-                .roster
-                .place(guess.address)
-                .map(|place| &self.roster.aircraft()[place]);
+                .known
+                .place(codeword.address)
+                .map(|place| &self.known.aircraft()[place]);
             let welcome = match aircraft {
                 Some(aircraft) => seconds > aircraft.since - segment::EDGE_S,
-                None => heard.corrected() && !self.roster.rumoured(guess.address, seconds),
+                None => {
+                    heard.corrected() && !self.known.sight_unconfirmed(codeword.address, seconds)
+                }
             };
             if !welcome {
                 stats.rejections[Reject::UnknownAddress as usize] += 1;
             } else if self.recent.iter().any(|other| other.clashes_with(&heard)) {
                 stats.rejections[Reject::Duplicate as usize] += 1;
             } else {
-                self.roster.hear(
-                    guess.address,
-                    guess.word,
+                self.known.hear(
+                    codeword.address,
+                    codeword.word,
                     signal.frequency_offset_hz,
                     seconds,
                 );

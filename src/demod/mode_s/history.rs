@@ -132,24 +132,24 @@ fn parts(word: u128) -> impl Iterator<Item = Part> {
     parts.into_iter().flatten()
 }
 
-/// What an aircraft's habits say of a frame.
+/// What an aircraft's history says of a frame.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Testimony {
-    /// Odds gained for these very bits, against other codewords from the same aircraft.
+pub(super) struct FieldLogOdds {
+    /// Log-odds gained for these very bits, against other codewords from the same aircraft.
     pub(super) for_bits: f32,
-    /// Odds gained for this aircraft, against any other sender.
+    /// Log-odds gained for this aircraft, against any other sender.
     pub(super) for_sender: f32,
     /// The altitude is out of the aircraft's reach, or the squawk or capability has changed.
     pub(super) contradicts: bool,
 }
 
 #[derive(Clone)]
-pub(super) struct Habits {
+pub(super) struct FieldHistory {
     /// For each topic, when it was last sent, and the frame's bits from its first on.
     last: [(f64, u64); topic::COUNT],
 }
 
-impl Habits {
+impl FieldHistory {
     pub(super) fn new() -> Self {
         Self {
             last: [(f64::NEG_INFINITY, 0); topic::COUNT],
@@ -174,8 +174,8 @@ impl Habits {
         }
     }
 
-    pub(super) fn weigh(&self, word: u128, soft: &SoftBits, seconds: f64) -> Testimony {
-        let mut testimony = Testimony::default();
+    pub(super) fn weigh(&self, word: u128, soft: &SoftBits, seconds: f64) -> FieldLogOdds {
+        let mut fields = FieldLogOdds::default();
         for part in parts(word) {
             let (then, bits) = self.last[part.topic];
             let age = (seconds - then).abs();
@@ -183,16 +183,16 @@ impl Habits {
                 continue;
             }
             let last = u128::from(bits) << 64 >> part.first;
-            testimony.contradicts |= contradicts(&part, word, last, age);
+            fields.contradicts |= contradicts(&part, word, last, age);
             let mut first = part.first;
             for field in part.fields {
                 if field.repeats > 0.0 {
-                    field.weigh(word, last, first, soft, &mut testimony);
+                    field.weigh(word, last, first, soft, &mut fields);
                 }
                 first += field.width;
             }
         }
-        testimony
+        fields
     }
 }
 
@@ -204,19 +204,19 @@ impl Field {
         last: u128,
         first: usize,
         soft: &SoftBits,
-        testimony: &mut Testimony,
+        fields: &mut FieldLogOdds,
     ) {
         let values = self.width as f32 * LN_2;
         // Each of these is over what it would be under an even prior.
         let elsewhere = 1.0 - self.repeats;
-        let fit = values - soft.surprisal(last, first, self.width);
+        let fit = values - soft.surprisal_of(last, first, self.width);
         let likelihood = (self.repeats * fit.max(-30.0).exp() + elsewhere).ln();
         let prior = match (word ^ last) & span(first, self.width) {
             0 => self.repeats * (1u64 << self.width) as f32 + elsewhere,
             _ => elsewhere,
         };
-        testimony.for_bits += prior.ln() - likelihood;
-        testimony.for_sender += likelihood.min(self.identifies);
+        fields.for_bits += prior.ln() - likelihood;
+        fields.for_sender += likelihood.min(self.identifies);
     }
 }
 

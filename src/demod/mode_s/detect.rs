@@ -5,9 +5,9 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT};
-use super::lanes::{LANES, Reals, load, set_bits, splat, store};
 use super::plan::Plan;
+use crate::demod::front_end::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT};
+use crate::demod::lanes::{LANES, Reals, load, set_bits, splat, store};
 
 pub(super) const PREAMBLE_CHIPS: usize = 16;
 pub(super) const PULSE_CHIPS: [usize; 4] = [0, 2, 7, 9];
@@ -19,13 +19,13 @@ const LEAST_BODY_OVER_PULSES: f32 = 0.17;
 /// Noise and interference can all but cancel one pulse.
 const LEAST_WEAKEST_PULSE: f32 = 0.06;
 /// A burst with no preamble must show this many bits, none much weaker than the rest.
-const HEADLESS_BITS: usize = 7;
+const NO_PREAMBLE_BITS: usize = 7;
 const LEAST_WEAKEST_BIT: f32 = 0.2;
 /// The chips before them must be this much quieter.
 const LAST_GAP_CHIPS: Range<usize> = 11..15;
-const MOST_HEADLESS_GAP: f32 = 0.25;
+const MOST_NO_PREAMBLE_GAP: f32 = 0.25;
 /// It waits for the preambles of about its own strength, which are likelier.
-const HEADLESS_SCORE: f32 = 0.2;
+const NO_PREAMBLE_SCORE: f32 = 0.2;
 /// Candidates this close are the same one.
 const SAME_CANDIDATE_POINTS: usize = 2;
 
@@ -38,7 +38,7 @@ pub(super) struct Candidate {
     /// The correlation with the preamble. The highest is tried first.
     pub(super) score: f32,
     /// It has no preamble, only a gap and then bits.
-    pub(super) headless: bool,
+    pub(super) without_preamble: bool,
 }
 
 /// Appends the candidates that start in `blocks`.
@@ -111,11 +111,11 @@ fn scan_block<S: Simd>(
                 point: start + slot * POINTS_PER_SLOT + plane,
                 level: levels[plane][slot],
                 score: scores[plane][slot],
-                headless: false,
+                without_preamble: false,
             };
             match candidates.last_mut() {
                 Some(last)
-                    if !last.headless
+                    if !last.without_preamble
                         && last.point.abs_diff(candidate.point) <= SAME_CANDIDATE_POINTS =>
                 {
                     if candidate.score > last.score {
@@ -126,15 +126,15 @@ fn scan_block<S: Simd>(
             }
         }
     }
-    let levels = plan.headless_over_noise * grid.noise..body / LEAST_BODY_OVER_PULSES;
+    let levels = plan.no_preamble_over_noise * grid.noise..body / LEAST_BODY_OVER_PULSES;
     if body > LEAST_BODY_OVER_PULSES * 2.0 * levels.start {
-        scan_headless(simd, &power, start, levels, candidates);
+        scan_without_preamble(simd, &power, start, levels, candidates);
     }
 }
 
 /// Finds bursts whose preamble is destroyed, by the first bits rising out of its last gap.
 #[inline(always)]
-fn scan_headless<S: Simd>(
+fn scan_without_preamble<S: Simd>(
     simd: S,
     power: &[[f32; 2 * LANES]; POINTS_PER_SLOT],
     start: usize,
@@ -144,12 +144,12 @@ fn scan_headless<S: Simd>(
     // Refining the timing covers the points between.
     for plane in [0, POINTS_PER_CHIP] {
         let (mut level, mut weakest) = (splat(simd, 0.0), splat(simd, f32::MAX));
-        for chip in (PREAMBLE_CHIPS..).step_by(2).take(HEADLESS_BITS) {
+        for chip in (PREAMBLE_CHIPS..).step_by(2).take(NO_PREAMBLE_BITS) {
             let pulse =
                 chip_power(simd, power, plane, chip).max(chip_power(simd, power, plane, chip + 1));
             (level, weakest) = (level + pulse, weakest.min(pulse));
         }
-        level *= 1.0 / HEADLESS_BITS as f32;
+        level *= 1.0 / NO_PREAMBLE_BITS as f32;
         let mut loudest_gap = splat(simd, 0.0);
         for chip in LAST_GAP_CHIPS {
             loudest_gap = loudest_gap.max(chip_power(simd, power, plane, chip));
@@ -157,12 +157,12 @@ fn scan_headless<S: Simd>(
         let passes = level.simd_gt(levels.start)
             & level.simd_lt(levels.end)
             & weakest.simd_gt(level * LEAST_WEAKEST_BIT)
-            & loudest_gap.simd_lt(level * MOST_HEADLESS_GAP);
+            & loudest_gap.simd_lt(level * MOST_NO_PREAMBLE_GAP);
         candidates.extend(set_bits(passes.to_bitmask()).map(|slot| Candidate {
             point: start + slot * POINTS_PER_SLOT + plane,
             level: level[slot],
-            score: HEADLESS_SCORE * level[slot],
-            headless: true,
+            score: NO_PREAMBLE_SCORE * level[slot],
+            without_preamble: true,
         }));
     }
 }
