@@ -21,18 +21,11 @@ impl Callsign {
 
     /// From bits 9 to 56 (Annex 10 volume IV, table 3-9). None if blank or not in the alphabet.
     pub(super) fn decode(bits: Bits) -> Option<Self> {
-        Self::checked(std::array::from_fn(|place| {
-            let first = 9 + 6 * place as u32;
-            match bits.code(first, first + 5) {
-                letter @ ..32 => letter + 64,
-                other => other,
-            }
-        }))
+        Self::checked(characters(bits, 9))
     }
 
     fn checked(characters: [u8; 8]) -> Option<Self> {
-        let legal = |c: &u8| matches!(c, b'A'..=b'Z' | b'0'..=b'9' | b' ');
-        (characters.iter().all(legal) && characters != [b' '; 8]).then_some(Self(characters))
+        is_legal(&characters).then_some(Self(characters))
     }
 
     /// In bits 9 to 56.
@@ -47,6 +40,23 @@ impl Callsign {
     pub fn as_str(&self) -> &str {
         str::from_utf8(self.0.trim_ascii()).unwrap_or_default()
     }
+}
+
+/// Characters of six bits each, from bit `start` on.
+pub(super) fn characters<const N: usize>(bits: Bits, start: u32) -> [u8; N] {
+    std::array::from_fn(|place| {
+        let first = start + 6 * place as u32;
+        match bits.code(first, first + 5) {
+            letter @ ..32 => letter + 64,
+            other => other,
+        }
+    })
+}
+
+/// Whether all are in the alphabet, and not all are spaces.
+pub(super) fn is_legal(characters: &[u8]) -> bool {
+    let legal = |c: &u8| matches!(c, b'A'..=b'Z' | b'0'..=b'9' | b' ');
+    characters.iter().all(legal) && !characters.trim_ascii().is_empty()
 }
 
 impl fmt::Display for Callsign {
@@ -129,7 +139,7 @@ impl fmt::Display for Squawk {
     }
 }
 
-/// An emergency or priority state. `as u8` gives its code on the air and in ASTERIX.
+/// An emergency or priority state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Emergency {
     None,
@@ -140,6 +150,12 @@ pub(crate) enum Emergency {
     UnlawfulInterference,
     Downed,
     Reserved,
+    /// An unmanned aircraft has lost its command link. This and the next two are version 3's.
+    LostLink,
+    /// The aircraft has found by itself that it is in distress.
+    DistressAutomatic,
+    /// The crew has declared distress.
+    DistressManual,
 }
 
 impl Emergency {
@@ -156,7 +172,36 @@ impl Emergency {
         }
     }
 
-    /// Its name in the JSON, which is also the one that tar1090 knows.
+    /// Its code on the air.
+    pub(crate) fn code(self) -> u8 {
+        match self {
+            Self::LostLink => 2,
+            Self::DistressAutomatic => 6,
+            Self::DistressManual => 7,
+            earlier => earlier as u8,
+        }
+    }
+
+    /// What the same code means from an aircraft of version 3.
+    pub(crate) fn in_version_3(self) -> Self {
+        match self {
+            Self::Medical => Self::LostLink,
+            Self::Downed => Self::DistressAutomatic,
+            Self::Reserved => Self::DistressManual,
+            same => same,
+        }
+    }
+
+    /// The nearest state that the earlier versions have (CAT021 2.7, notes to I021/200).
+    pub(crate) fn before_version_3(self) -> Self {
+        match self {
+            Self::LostLink => Self::NoCommunications,
+            Self::DistressAutomatic | Self::DistressManual => Self::General,
+            same => same,
+        }
+    }
+
+    /// Its name in the JSON. tar1090 knows those from before version 3.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::None => "none",
@@ -167,6 +212,9 @@ impl Emergency {
             Self::UnlawfulInterference => "unlawful",
             Self::Downed => "downed",
             Self::Reserved => "reserved",
+            Self::LostLink => "lost_link",
+            Self::DistressAutomatic => "distress_automatic",
+            Self::DistressManual => "distress_manual",
         }
     }
 }

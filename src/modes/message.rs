@@ -2,10 +2,10 @@
 
 use super::reply::{self, AirAir, AllCall, Reply};
 use super::squitter::{
-    self, AirbornePosition, CoarsePosition, Identification, Integrity, NicSupplements,
+    self, AirbornePosition, Airep, CoarsePosition, Identification, Integrity, NicSupplements,
     OperationalStatus, Status, SurfacePosition, TargetState, Velocity,
 };
-use super::{Address, Advisory, Bits, Callsign, Cpr, Frame, Source, Squawk};
+use super::{Address, Advisory, Bits, Callsign, Cpr, Emergency, Frame, Source, Squawk};
 use crate::geo::Position;
 
 /// A decoded frame.
@@ -38,6 +38,7 @@ pub(crate) enum Body {
     Advisory(Advisory),
     TargetState(TargetState),
     OperationalStatus(OperationalStatus),
+    Airep(Airep),
     /// An aircraft's squitter of a test or reserved type.
     Reserved,
     /// A DF18 whose address field names no aircraft: CF4, and the reserved CF7.
@@ -93,6 +94,17 @@ impl Message {
         })
     }
 
+    /// Reads the message of `frame` again, given the ADS-B version that its sender has stated.
+    pub(crate) fn revise(&mut self, frame: &Frame, version: u8) {
+        match (version, &self.body) {
+            (..3, Body::Airep(_)) => self.body = Body::Reserved,
+            (3.., _) if self.source == Source::Adsb => {
+                self.body = squitter::version_3::revise(self.body, Bits::of_word(frame.word(), 33));
+            }
+            _ => {}
+        }
+    }
+
     /// Whether all 24 bits of parity vouch for it. If not, noise could have made it, and its
     /// address counts only if it is already known.
     pub fn is_verified(&self) -> bool {
@@ -118,6 +130,7 @@ impl Message {
             Body::Advisory(_) => "acas_advisory",
             Body::TargetState(_) => "target_state",
             Body::OperationalStatus(_) => "operational_status",
+            Body::Airep(_) => "weather",
             Body::Reserved => "reserved",
             Body::Management => "management",
         }
@@ -138,6 +151,17 @@ impl Message {
             Body::Status(status) => status.squawk,
             _ => None,
         }
+    }
+
+    /// The emergency that it declares, by its state or else by its squawk.
+    pub(crate) fn emergency(&self) -> Option<Emergency> {
+        let stated = match self.body {
+            Body::Status(status) => Some(status.emergency),
+            Body::TargetState(state) => state.emergency,
+            _ => None,
+        };
+        let declared = stated.filter(|&state| state != Emergency::None);
+        declared.or_else(|| self.squawk()?.emergency())
     }
 
     /// The barometric altitude.

@@ -51,6 +51,6 @@ pub(crate) use mode_ac::ModeAcReply;
 pub(crate) use reception::MLAT_RESULT_CLOCK;
 pub(crate) use reply::{FlightStatus, Reply};
 pub(crate) use squitter::{
-    AltitudeSource, GroundVelocity, Integrity, Modes, NicSupplements, OperationalStatus,
+    Airep, AltitudeSource, GroundVelocity, Integrity, Modes, NicSupplements, OperationalStatus,
     SelectedAltitude, TargetState, Velocity,
 };

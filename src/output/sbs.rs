@@ -56,10 +56,11 @@ struct Values {
 }
 
 impl Line {
-    /// None for the squitters that SBS has no type for.
+    /// None for the squitters that SBS has no type for, and if the sender cannot be told.
     fn of_frame(reception: &Reception, update: &Update<'_>) -> Option<Self> {
         let message = &update.message;
         let transmission_type = match message.body {
+            _ if update.sender_unknown => return None,
             Body::Identification(_) => 1,
             Body::SurfacePosition(_) => 2,
             Body::AirbornePosition(_) | Body::CoarsePosition(_) => AIRBORNE,
@@ -87,10 +88,10 @@ impl Line {
         Some(Self {
             is_mlat: message.source == Source::Mlat || reception.is_mlat_result(),
             transmission_type,
-            address: message.address,
+            address: update.aircraft.id().alias(),
             time: reception.time,
             // A consumer takes every value as it comes, so it gets none that the track refused.
-            values: match update.implausible {
+            values: match update.implausible || update.squawk_unconfirmed {
                 false => values,
                 true => Values {
                     position: values.position,
@@ -108,7 +109,7 @@ impl Line {
         Self {
             is_mlat: true,
             transmission_type: AIRBORNE,
-            address: aircraft.address,
+            address: aircraft.id().alias(),
             time: fix.time,
             values: Values {
                 callsign: aircraft.callsign.value(),

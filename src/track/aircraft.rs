@@ -1,18 +1,18 @@
 //! All that is known of one aircraft.
 
-use super::{Known, Value};
+use super::{Known, TrackId, Value};
 use crate::geo::Position;
 use crate::modes::commb::REGISTERS;
 use crate::modes::{
     Address, Advisory, Bits, Callsign, Category, Emergency, FlightStatus, Integrity, Modes,
-    OperationalStatus, SelectedAltitude, Source, Squawk,
+    NicSupplements, OperationalStatus, SelectedAltitude, Source, Squawk,
 };
 use crate::time::Timestamp;
 
 /// An advisory is sent for 18 s after it ends, and IDENT lasts as long.
 const EVENT_S: f64 = 20.0;
 /// What changes in flight is sent every few seconds, so a minute without it means that it stopped.
-const STATE_S: f64 = 60.0;
+pub(super) const STATE_S: f64 = 60.0;
 /// What seldom changes may be asked for only once by each radar.
 const IDENTITY_S: f64 = 600.0;
 
@@ -75,6 +75,14 @@ pub(crate) struct Wind {
     pub(crate) direction_deg: f64,
 }
 
+/// Where the nose points.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Heading {
+    pub(crate) degrees: f64,
+    /// It is from magnetic north, and not true north.
+    pub(crate) is_magnetic: bool,
+}
+
 /// Declares the aircraft, with each value's lifetime beside its name.
 macro_rules! aircraft {
     ($($(#[$doc:meta])* $visibility:vis $name:ident: $type:ty = $lifetime_s:ident,)*) => {
@@ -92,6 +100,9 @@ macro_rules! aircraft {
             pub last_seen: Timestamp,
             /// The frames and fixes accepted.
             pub frames: u64,
+            pub(super) ordinal: u8,
+            /// Another aircraft is being tracked under the same address.
+            pub(crate) duplicate_address: bool,
             /// Multilateration says that it is not where it claims to be.
             pub(crate) position_suspect: bool,
             /// The last bits of each of [`REGISTERS`].
@@ -100,9 +111,11 @@ macro_rules! aircraft {
         }
 
         impl Aircraft {
-            pub(super) fn new(address: Address, now: Timestamp) -> Self {
+            pub(super) fn new(id: TrackId, now: Timestamp) -> Self {
                 Self {
-                    address,
+                    address: id.address,
+                    ordinal: id.ordinal,
+                    duplicate_address: false,
                     first_seen: now,
                     last_seen: now,
                     frames: 0,
@@ -153,9 +166,11 @@ aircraft! {
     pub altitude_ft: i32 = STATE_S,
     /// The altitude comes in steps of 25 ft, and not 100 ft.
     pub(crate) altitude_in_25_ft: bool = STATE_S,
-    /// The height above the ellipsoid.
+    /// The height above the ellipsoid. If it is a sum, its time is that of the older part.
     pub geo_altitude_ft: i32 = STATE_S,
     pub(crate) geo_minus_baro_ft: i32 = STATE_S,
+    /// The difference is greater than a squitter can state, so the height is unknown.
+    pub(crate) difference_overflows: () = STATE_S,
     /// The barometric rate of climb.
     pub baro_rate_fpm: i32 = STATE_S,
     /// The geometric or inertial rate of climb.
@@ -182,9 +197,9 @@ aircraft! {
     pub(crate) modes: Modes = STATE_S,
     pub(crate) intent_change: bool = EVENT_S,
 
-    /// Reported in register 4,4, or derived.
+    /// Reported in register 4,4 or a weather squitter, or derived.
     pub(crate) wind: Wind = STATE_S,
-    /// The static air temperature: reported in register 4,4 or 4,5, or derived.
+    /// The static air temperature: reported as the wind is or in register 4,5, or derived.
     pub(crate) temperature_c: f64 = STATE_S,
     /// 0 to 3: nil, light, moderate, severe.
     pub(crate) turbulence: u8 = STATE_S,
@@ -193,6 +208,9 @@ aircraft! {
     pub(crate) version: u8 = IDENTITY_S,
     /// The latest of either subtype, for the fields that have no value of their own here.
     pub(crate) operational_status: OperationalStatus = STATE_S,
+    /// Those that come in the operational status.
+    pub(crate) nic_supplements: NicSupplements = STATE_S,
+    pub(crate) nic_supplement_d: u8 = STATE_S,
     pub(crate) nac_p: u8 = STATE_S,
     pub(crate) nac_v: u8 = STATE_S,
     pub(crate) sil: u8 = STATE_S,
@@ -205,6 +223,13 @@ impl Aircraft {
     /// Whether it has been heard twice. Until then it could be a chance pattern of noise.
     pub fn is_confirmed(&self) -> bool {
         self.frames >= 2
+    }
+
+    pub(crate) fn id(&self) -> TrackId {
+        TrackId {
+            address: self.address,
+            ordinal: self.ordinal,
+        }
     }
 
     /// Its position, without the details.
@@ -227,6 +252,41 @@ impl Aircraft {
                 Some(geo)
             }
             (baro, geo) => baro.or(geo),
+        }
+    }
+
+    /// The newer of its magnetic and its true heading.
+    pub(crate) fn heading(&self) -> Option<Known<Heading>> {
+        let [magnetic, by_true_north] = [self.magnetic_heading_deg, self.true_heading_deg];
+        let is_magnetic = magnetic.map(|known| known.time) >= by_true_north.map(|known| known.time);
+        let newer = if is_magnetic { magnetic } else { by_true_north };
+        newer.map(|known| {
+            known.map(|degrees| Heading {
+                degrees,
+                is_magnetic,
+            })
+        })
+    }
+
+    /// The way to draw it: along its track, or by its heading if it sends no track, as many do
+    /// on the ground.
+    pub(crate) fn direction_deg(&self) -> Option<f64> {
+        let heading = self.heading();
+        let track = self.track_deg.filter(|track| {
+            self.on_ground.value() != Some(true)
+                || heading.is_none_or(|newer| newer.time <= track.time)
+        });
+        track.value().or(heading.map(|known| known.value.degrees))
+    }
+
+    /// The NIC supplements that are no older than `max_age_s`.
+    pub(crate) fn supplements(&self, now: Timestamp, max_age_s: f64) -> NicSupplements {
+        NicSupplements {
+            d: self.nic_supplement_d.fresh(now, max_age_s).unwrap_or(0),
+            ..self
+                .nic_supplements
+                .fresh(now, max_age_s)
+                .unwrap_or_default()
         }
     }
 

@@ -41,7 +41,7 @@ pub(super) fn can_accelerate(from: GroundVelocity, to: GroundVelocity, seconds: 
 }
 
 /// The values that a track has refused lately. If they agree, it is the track that is wrong.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Rival<T> {
     last: Option<Known<T>>,
     run: u8,
@@ -91,7 +91,7 @@ impl<T: Copy> Rival<T> {
 }
 
 /// Logs may round their times to the second.
-const USUAL_LEEWAY_S: f64 = 1.0;
+pub(super) const USUAL_LEEWAY_S: f64 = 1.0;
 /// For a clock that says too little: enough for one frame in forty to be heard.
 const WIDE_LEEWAY_S: f64 = 20.0;
 /// Half the shortest interval between position squitters.

@@ -20,6 +20,15 @@ impl<T> Known<T> {
     pub fn age_s(&self, now: Timestamp) -> f64 {
         now.seconds_since(self.time).abs()
     }
+
+    /// Something made of the value, with the same source and time.
+    pub(crate) fn map<U>(self, make: impl FnOnce(T) -> U) -> Known<U> {
+        Known {
+            value: make(self.value),
+            source: self.source,
+            time: self.time,
+        }
+    }
 }
 
 /// Short ways to read a value that may be unknown.

@@ -6,8 +6,8 @@
 use super::checks::{Rival, TAKEOVER_RUN, can_move};
 use super::known::Origin;
 use super::{CprMethod, Known, TrackerConfig};
-use crate::geo::Position;
-use crate::modes::Cpr;
+use crate::geo::{METRES_PER_SECOND_PER_KNOT, Position};
+use crate::modes::{Cpr, GroundVelocity};
 
 /// How far apart in time the reports of a pair may be (Doc 9871, A.2.6.7 and A.2.6.8).
 const AIRBORNE_PAIR_S: f64 = 10.0;
@@ -23,6 +23,14 @@ const TRACK_LOST_S: f64 = 120.0;
 const HOME_AIRPORT_M: f64 = 8e3;
 /// A validated track gives way only to this long a run of pairs.
 const VALIDATED_TAKEOVER_RUN: u8 = 2 * TAKEOVER_RUN;
+
+/// Positions this far apart in time give a course, though logs round their times to the second.
+const COURSE_S: f64 = 2.0;
+/// Any place serves to tell how far apart two reports are, to within the width of the zones.
+const MIDDLE_LATITUDE: Position = Position {
+    lat: 45.0,
+    lon: 0.0,
+};
 
 /// A check that a position failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,12 +76,14 @@ enum Footing {
     Validated,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Locator {
     /// The latest even and odd reports.
     reports: [Option<Known<Report>>; 2],
     serial: u64,
     last: Option<Known<Point>>,
+    /// Two earlier positions, the older first, [`COURSE_S`] or more apart.
+    trail: [Option<Known<Position>>; 2],
     /// The latest pair that failed the range check. On landing it is a better reference than a
     /// receiver whose position may be wrong.
     out_of_range: Option<Position>,
@@ -96,6 +106,66 @@ impl Locator {
             source: latest.source,
             time: latest.time,
         })
+    }
+
+    /// The last position.
+    pub(super) fn position(&self) -> Option<Known<Position>> {
+        self.last.map(|last| last.map(|point| point.position))
+    }
+
+    pub(super) fn is_validated(&self) -> bool {
+        self.footing == Footing::Validated && self.last.is_some()
+    }
+
+    /// Whether it has a report of each parity.
+    pub(super) fn has_pair(&self) -> bool {
+        self.reports.iter().all(Option::is_some)
+    }
+
+    /// The track alone, without reports that may be another aircraft's.
+    pub(super) fn without_reports(&self) -> Self {
+        Self {
+            reports: [None; 2],
+            rival: Rival::default(),
+            ..self.clone()
+        }
+    }
+
+    /// The motion that its last few positions show.
+    pub(super) fn course(&self) -> Option<GroundVelocity> {
+        let (from, to) = (self.trail[0].or(self.trail[1])?, self.position()?);
+        let seconds = to.time.seconds_since(from.time);
+        let speed_kt = from.value.distance_m(to.value) / seconds / METRES_PER_SECOND_PER_KNOT;
+        (seconds >= COURSE_S / 2.0)
+            .then(|| GroundVelocity::from_polar(speed_kt, from.value.bearing_deg(to.value)))
+    }
+
+    /// How far the sender has moved if `cpr` is its next report. None if that is too far.
+    pub(super) fn step_m(&self, cpr: Cpr, origin: Origin) -> Option<f64> {
+        let [same, other] = [cpr.odd, !cpr.odd].map(|odd| self.reports[usize::from(odd)]);
+        let (from, seconds) = match (self.position(), same, other) {
+            (Some(last), ..) => (last.value, origin.seconds_since(&last)),
+            (None, Some(same), _) => {
+                let from = same.value.cpr.decode_near(MIDDLE_LATITUDE)?;
+                (from, origin.seconds_since(&same))
+            }
+            // Any two reports pair to places a few kilometres apart, so this gets no leeway.
+            (None, None, other) => {
+                let other = other?;
+                let from = other.value.cpr.decode_pair(cpr, Some(MIDDLE_LATITUDE))?;
+                (from, other.age_s(origin.time))
+            }
+        };
+        let to = cpr.decode_near(from)?;
+        can_move(from, to, false, seconds).then(|| from.distance_m(to))
+    }
+
+    /// Where its latest two reports put a sender on the surface, for a receiver at `reference`.
+    pub(super) fn surface_pair_near(&self, reference: Position) -> Option<Position> {
+        let [even, odd] = self.reports;
+        let (even, odd) = (even?, odd?);
+        (even.value.cpr.surface && even.age_s(odd.time) <= SURFACE_PAIR_S)
+            .then(|| even.value.cpr.decode_pair(odd.value.cpr, Some(reference)))?
     }
 
     /// Keeps a report as a partner for later ones.
@@ -237,6 +307,9 @@ impl Locator {
 
     fn take(&mut self, point: Point, method: CprMethod, origin: Origin) -> Outcome {
         self.last = Some(origin.known(point));
+        if self.trail[1].is_none_or(|newer| newer.age_s(origin.time) >= COURSE_S) {
+            self.trail = [self.trail[1], self.position()];
+        }
         Outcome::Placed {
             position: point.position,
             method,

@@ -1,11 +1,24 @@
 //! Messages to aircraft.
+//!
+//! `tracker` is the table of addresses, and says which frames may enter it. Under each address,
+//! `senders` holds a track for each aircraft that uses it, which is nearly always one:
+//! `duplicates` finds out that there are more, and `attribution` says whose a frame is.
+//!
+//! `values` takes a frame into a track, through `squitters`, `registers` and `weather`. Positions
+//! pass `locator` and `range`, motion passes `checks`, and a new squawk passes `identity`. The result
+//! is an `aircraft`, each of whose values is `known` with its source and time.
 
 mod aircraft;
+mod attribution;
 mod checks;
+mod duplicates;
+mod id;
+mod identity;
 mod known;
 mod locator;
 mod range;
 mod registers;
+mod senders;
 mod squitters;
 mod stats;
 #[cfg(test)]
@@ -23,6 +36,7 @@ pub(crate) mod api {
 
 pub(crate) use aircraft::{CprMethod, Wind};
 pub(crate) use api::*;
+pub(crate) use id::TrackId;
 pub(crate) use known::Value;
 pub(crate) use locator::PositionFault;
 

@@ -5,8 +5,8 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::range::RangeWatch;
-use super::values::Track;
-use super::{Aircraft, Place, PositionFault, TrackStats};
+use super::senders::Senders;
+use super::{Aircraft, Place, PositionFault, TrackId, TrackStats};
 use crate::geo::Position;
 use crate::modes::commb::Inference;
 use crate::modes::{
@@ -14,7 +14,7 @@ use crate::modes::{
 };
 use crate::time::Timestamp;
 
-/// The most aircraft in the table: over twice as many as fly at once in the whole world.
+/// The most addresses in the table: over twice as many as there are aircraft flying at once in the whole world.
 pub(super) const MAX_AIRCRAFT: usize = 50_000;
 /// A full table is searched for addresses heard only once at most once in this many refusals.
 const REFUSALS_PER_PURGE: u64 = 1_000;
@@ -60,13 +60,18 @@ pub struct Update<'a> {
     pub(crate) comm_b: Option<Inference>,
     /// The track refused a value of the frame.
     pub(crate) implausible: bool,
+    /// The frame has a new squawk, which counts only when a second frame repeats it.
+    pub(crate) squawk_unconfirmed: bool,
+    /// Several aircraft share the address, and any of them may have sent the frame. `aircraft` is
+    /// the first of them, and has taken nothing from it.
+    pub(crate) sender_unknown: bool,
 }
 
-/// Turns frames into aircraft. It holds at most 50,000 of them.
+/// Turns frames into aircraft. It holds at most 50,000 addresses.
 #[derive(Debug, Default)]
 pub struct Tracker {
     config: TrackerConfig,
-    tracks: FxHashMap<Address, Box<Track>>,
+    tracks: FxHashMap<Address, Senders>,
     stats: TrackStats,
     range_watch: RangeWatch,
 }
@@ -83,18 +88,22 @@ impl Tracker {
     /// Takes in a frame. None if it is damaged, or could be: a reply counts only from an
     /// aircraft that has announced its address.
     pub fn update(&mut self, reception: &Reception) -> Option<Update<'_>> {
-        let message = self.admit(reception)?;
-        let track = self.tracks.get_mut(&message.address)?;
-        let effects = track.take_frame(&message, reception, &self.config);
+        let mut message = self.admit(reception)?;
+        let senders = self.tracks.get_mut(&message.address)?;
+        let (track, effects) = senders.take_frame(&mut message, reception, &self.config);
+        let on_surface = matches!(message.body, Body::SurfacePosition(_));
+        if on_surface {
+            self.range_watch.check_surface(&track.locator, &self.config);
+        }
 
         self.stats.implausible += u64::from(effects.implausible);
         match effects.refused_position {
             Some((position, PositionFault::Range)) => {
                 self.stats.out_of_range += 1;
-                self.range_watch.fail(position);
+                self.range_watch.fail(position, &self.config);
             }
             Some((_, PositionFault::Jump)) => self.stats.position_jumps += 1,
-            None if effects.place.is_some() => self.range_watch.pass(),
+            None if effects.place.is_some() => self.range_watch.pass(on_surface),
             None => {}
         }
         Some(Update {
@@ -105,6 +114,8 @@ impl Tracker {
             integrity: effects.integrity,
             comm_b: effects.comm_b,
             implausible: effects.implausible,
+            squawk_unconfirmed: effects.squawk_unconfirmed,
+            sender_unknown: effects.sender_unknown,
         })
     }
 
@@ -138,15 +149,15 @@ impl Tracker {
         if self.tracks.len() >= MAX_AIRCRAFT
             && self.stats.table_full.is_multiple_of(REFUSALS_PER_PURGE)
         {
-            self.tracks.retain(|_, track| track.aircraft.is_confirmed());
+            self.tracks
+                .retain(|_, senders| senders.retain(Aircraft::is_confirmed));
             // Counting this frame spaces the searches out, even when each frees only one place.
             self.stats.table_full += 1;
         }
         if self.tracks.len() >= MAX_AIRCRAFT {
             return refuse(&mut self.stats.table_full);
         }
-        self.tracks
-            .insert(address, Box::new(Track::new(address, now)));
+        self.tracks.insert(address, Senders::new(address, now));
         Some(())
     }
 
@@ -163,7 +174,7 @@ impl Tracker {
         if !self.tracks.contains_key(&address) {
             self.insert(address, time)?;
         }
-        let track = self.tracks.get_mut(&address)?;
+        let track = self.tracks.get_mut(&address)?.nearest(position)?;
         let place = Place::new(position, self.config.receiver);
         track.take_fix(time, place, altitude_ft, velocity);
         Some(&track.aircraft)
@@ -171,7 +182,12 @@ impl Tracker {
 
     /// Records whether multilateration contradicts an aircraft's own position.
     pub(crate) fn set_position_suspect(&mut self, address: Address, suspect: bool) {
-        if let Some(track) = self.tracks.get_mut(&address) {
+        for track in self
+            .tracks
+            .get_mut(&address)
+            .into_iter()
+            .flat_map(Senders::tracks_mut)
+        {
             track.aircraft.position_suspect = suspect;
         }
     }
@@ -180,31 +196,42 @@ impl Tracker {
     /// `expired`. Call it every second or so.
     pub fn expire(&mut self, now: Timestamp, mut expired: impl FnMut(&Aircraft)) {
         let limit_s = self.config.expire.as_secs_f64();
-        self.tracks.retain(|_, track| {
-            let stays = now.seconds_since(track.aircraft.last_seen).abs() <= limit_s;
-            if !stays && track.aircraft.is_confirmed() {
-                expired(&track.aircraft);
-            }
-            stays
+        self.tracks.retain(|_, senders| {
+            senders.retain(|aircraft| {
+                let stays = now.seconds_since(aircraft.last_seen).abs() <= limit_s;
+                if !stays && aircraft.is_confirmed() {
+                    expired(aircraft);
+                }
+                stays
+            })
         });
     }
 
     /// The confirmed aircraft, in no particular order.
     pub fn aircraft(&self) -> impl Iterator<Item = &Aircraft> {
-        let all = self.tracks.values().map(|track| &track.aircraft);
+        let all = self.tracks.values().flat_map(Senders::aircraft);
         all.filter(|aircraft| aircraft.is_confirmed())
     }
 
-    /// The confirmed aircraft of this address.
+    /// The confirmed aircraft of this address. If several share it, the one that was heard first.
     pub fn get(&self, address: Address) -> Option<&Aircraft> {
-        Some(&self.tracks.get(&address)?.aircraft).filter(|aircraft| aircraft.is_confirmed())
+        self.tracks
+            .get(&address)?
+            .aircraft()
+            .find(|aircraft| aircraft.is_confirmed())
+    }
+
+    /// The confirmed aircraft of this track.
+    pub(crate) fn by_id(&self, id: TrackId) -> Option<&Aircraft> {
+        let mut all = self.tracks.get(&id.address)?.aircraft();
+        all.find(|aircraft| aircraft.id() == id && aircraft.is_confirmed())
     }
 
     pub(crate) fn stats(&self) -> &TrackStats {
         &self.stats
     }
 
-    /// Gives advice, once in a run, when most positions fail the range check.
+    /// Gives advice, once in a run, when the receiver's position seems to be wrong.
     pub(crate) fn take_range_warning(&mut self) -> Option<String> {
         self.range_watch.take_warning(&self.config)
     }

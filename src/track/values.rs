@@ -1,15 +1,16 @@
 //! How each message changes an aircraft.
 
+use super::aircraft::STATE_S;
 use super::checks::{Pace, Rival, can_accelerate, can_climb};
+use super::identity::IdentityGuard;
 use super::known::{IDENTITY_OUTRANKS_S, MOTION_OUTRANKS_S, Origin};
 use super::locator::{Locator, Outcome};
 use super::weather::Compass;
-use super::{Aircraft, Known, Place, PositionFault, TrackerConfig, Value, registers};
+use super::{Aircraft, Known, Place, PositionFault, TrackId, TrackerConfig, Value, registers};
 use crate::geo::Position;
 use crate::modes::commb::{Inference, Register};
 use crate::modes::{
-    Address, Body, Cpr, GroundVelocity, Integrity, Message, NicSupplements, Reception, Reply,
-    Source, Velocity,
+    Body, Cpr, GroundVelocity, Integrity, Message, Reception, Reply, Source, Velocity,
 };
 use crate::time::Timestamp;
 
@@ -26,10 +27,10 @@ pub(super) struct Track {
     pub(super) aircraft: Aircraft,
     swept: Timestamp,
     pace: Pace,
-    locator: Locator,
-    supplements: NicSupplements,
+    pub(super) locator: Locator,
+    pub(super) guard: IdentityGuard,
     rival_altitude: Rival<i32>,
-    velocity: Option<Known<GroundVelocity>>,
+    pub(super) velocity: Option<Known<GroundVelocity>>,
     rival_velocity: Rival<GroundVelocity>,
     compass: Compass,
 }
@@ -42,16 +43,18 @@ pub(super) struct Effects {
     pub(super) integrity: Option<Integrity>,
     pub(super) comm_b: Option<Inference>,
     pub(super) implausible: bool,
+    pub(super) squawk_unconfirmed: bool,
+    pub(super) sender_unknown: bool,
 }
 
 impl Track {
-    pub(super) fn new(address: Address, now: Timestamp) -> Self {
+    pub(super) fn new(id: TrackId, now: Timestamp) -> Self {
         Self {
-            aircraft: Aircraft::new(address, now),
+            aircraft: Aircraft::new(id, now),
             swept: now,
             pace: Pace::default(),
             locator: Locator::default(),
-            supplements: NicSupplements::default(),
+            guard: IdentityGuard::default(),
             rival_altitude: Rival::default(),
             velocity: None,
             rival_velocity: Rival::default(),
@@ -59,12 +62,22 @@ impl Track {
         }
     }
 
+    /// Its positions and its altitude.
+    pub(super) fn path(&self) -> (&Locator, Option<Known<i32>>) {
+        (&self.locator, self.aircraft.altitude_ft)
+    }
+
+    /// Takes in a frame, whose `message` is first revised by the sender's ADS-B version.
     pub(super) fn take_frame(
         &mut self,
-        message: &Message,
+        message: &mut Message,
         reception: &Reception,
         config: &TrackerConfig,
     ) -> Effects {
+        if let Some(version) = self.aircraft.version.value() {
+            message.revise(&reception.frame, version);
+        }
+        let message = &*message;
         let origin = Origin {
             source: message.source,
             time: reception.time,
@@ -91,6 +104,11 @@ impl Track {
         // A frame with one impossible value is most likely another aircraft's, or garbled all over.
         effects.implausible = effects.implausible || !self.admits(message, origin);
         if !effects.implausible {
+            self.guard.note(&self.aircraft, message, origin.time);
+            let frame = (message, reception);
+            effects.squawk_unconfirmed = !self.guard.take_squawk(&mut self.aircraft, frame, origin);
+        }
+        if !effects.implausible && !effects.squawk_unconfirmed {
             self.take_status(message, origin);
             self.take_body(message, effects.comm_b, origin);
         }
@@ -141,7 +159,7 @@ impl Track {
         );
     }
 
-    fn hear(&mut self, origin: Origin) {
+    pub(super) fn hear(&mut self, origin: Origin) {
         if origin.time.seconds_since(self.swept).abs() >= SWEEP_S {
             self.swept = origin.time;
             self.aircraft.forget_stale_values(origin.time);
@@ -199,7 +217,6 @@ impl Track {
     fn take_status(&mut self, message: &Message, origin: Origin) {
         let aircraft = &mut self.aircraft;
         origin.offer(&mut aircraft.altitude_ft, message.altitude_ft());
-        origin.offer_rare(&mut aircraft.squawk, message.squawk());
         origin.offer(&mut aircraft.alert, message.alert());
         origin.offer(&mut aircraft.spi, message.spi());
         origin.offer(
@@ -264,32 +281,15 @@ impl Track {
                     &mut aircraft.altitude_in_25_ft,
                     has_altitude.then_some(report.altitude_in_25_ft),
                 );
-                let difference_ft = aircraft.geo_minus_baro_ft.value();
-                let by_difference = report
-                    .altitude_ft
-                    .zip(difference_ft)
-                    .map(|(baro, up)| baro + up);
-                origin.offer(
-                    &mut aircraft.geo_altitude_ft,
-                    report.geo_altitude_ft.or(by_difference),
-                );
+                aircraft.take_height(report.altitude_ft, report.geo_altitude_ft, origin);
             }
             Body::CoarsePosition(report) => origin.offer(&mut aircraft.track_deg, report.track_deg),
-            Body::Velocity(velocity) => {
-                aircraft.take_velocity(velocity, origin);
-                self.supplements.a = velocity.nic_supplement.unwrap_or(self.supplements.a);
-            }
+            Body::Velocity(velocity) => aircraft.take_velocity(velocity, origin),
             Body::Status(status) => origin.offer(&mut aircraft.emergency, status.emergency),
             Body::Advisory(advisory) => origin.offer(&mut aircraft.advisory, advisory),
             Body::TargetState(state) => aircraft.take_target_state(state, origin),
-            Body::OperationalStatus(status) => {
-                aircraft.take_operational_status(status, origin);
-                self.supplements = NicSupplements {
-                    a: status.nic_supplement_a == Some(true),
-                    b: status.nic_supplement_b == Some(true),
-                    c: status.nic_supplement_c == Some(true),
-                };
-            }
+            Body::OperationalStatus(status) => aircraft.take_operational_status(status, origin),
+            Body::Airep(report) => aircraft.take_airep(report, origin),
             Body::Reserved | Body::Management => {}
         }
     }
@@ -303,7 +303,8 @@ impl Track {
         effects: &mut Effects,
     ) {
         let version = self.aircraft.version.value().unwrap_or(0);
-        effects.integrity = message.integrity(version, self.supplements);
+        effects.integrity =
+            message.integrity(version, self.aircraft.supplements(origin.time, STATE_S));
         // Reports of two services do not pair: each has its own idea of where the aircraft is.
         let heard = self.locator.heard();
         if origin.is_outranked(&heard, POSITION_OUTRANKS_S) {

@@ -7,10 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::sky::Details;
 use super::trail::{Corner, Point, Trail};
-use crate::modes::Address;
 use crate::output::{Snapshot, Summary};
 use crate::time::Timestamp;
-use crate::track::{Aircraft, Value};
+use crate::track::{Aircraft, TrackId, Value};
 
 /// Ten times what one antenna hears. Aircraft beyond these are shown without a trail.
 const MAX_TRAILS: usize = 5000;
@@ -39,7 +38,7 @@ struct Followed {
 pub(super) struct Flights {
     /// The number of the next edition.
     edition: u64,
-    followed: FxHashMap<Address, Followed>,
+    followed: FxHashMap<TrackId, Followed>,
     departed: Option<Departed>,
 }
 
@@ -54,17 +53,16 @@ impl Flights {
 
     /// Adds an aircraft's position to its trail, and tells whether it is due a dot on the chart.
     pub(super) fn extend_trail(&mut self, aircraft: &Aircraft) -> bool {
-        let room =
-            self.followed.len() < MAX_TRAILS || self.followed.contains_key(&aircraft.address);
+        let room = self.followed.len() < MAX_TRAILS || self.followed.contains_key(&aircraft.id());
         // Only confirmed aircraft are seen to expire.
         let Some(place) = aircraft.place.filter(|_| room && aircraft.is_confirmed()) else {
             return false;
         };
-        let followed = self.followed.entry(aircraft.address).or_insert_with(|| {
+        let followed = self.followed.entry(aircraft.id()).or_insert_with(|| {
             let earlier = self
                 .departed
                 .as_ref()
-                .and_then(|all| all.flights.get(&aircraft.address));
+                .and_then(|all| all.flights.get(&aircraft.id()));
             Followed {
                 trail: earlier.map_or_else(Trail::default, |flight| Trail::resume(&flight.corners)),
                 since: self.edition,
@@ -88,13 +86,13 @@ impl Flights {
     }
 
     pub(super) fn expire(&mut self, aircraft: &Aircraft) {
-        if let Some(followed) = self.followed.get_mut(&aircraft.address) {
+        if let Some(followed) = self.followed.get_mut(&aircraft.id()) {
             followed.trail.close(self.edition);
         }
         let flight = self.flight(aircraft, aircraft.last_seen);
-        self.followed.remove(&aircraft.address);
+        self.followed.remove(&aircraft.id());
         if let Some(departed) = &mut self.departed {
-            departed.add(aircraft.address, flight);
+            departed.add(aircraft.id(), flight);
         }
     }
 
@@ -129,7 +127,7 @@ impl Flights {
     }
 
     fn flight(&self, aircraft: &Aircraft, now: Timestamp) -> Flight {
-        let followed = self.followed.get(&aircraft.address);
+        let followed = self.followed.get(&aircraft.id());
         Flight {
             summary: Summary::new(aircraft, now),
             details: Details::new(aircraft),
@@ -141,16 +139,16 @@ impl Flights {
 
 #[derive(Default)]
 struct Departed {
-    flights: FxHashMap<Address, Flight>,
+    flights: FxHashMap<TrackId, Flight>,
     /// In the order in which they first left.
-    order: VecDeque<Address>,
+    order: VecDeque<TrackId>,
     corners: usize,
     forgotten: u64,
 }
 
 impl Departed {
-    fn add(&mut self, address: Address, mut flight: Flight) {
-        match self.flights.remove(&address) {
+    fn add(&mut self, id: TrackId, mut flight: Flight) {
+        match self.flights.remove(&id) {
             Some(earlier) => {
                 self.corners -= earlier.corners.len();
                 flight.summary = flight.summary.after(&earlier.summary);
@@ -158,10 +156,10 @@ impl Departed {
                     flight.corners = earlier.corners;
                 }
             }
-            None => self.order.push_back(address),
+            None => self.order.push_back(id),
         }
         self.corners += flight.corners.len();
-        self.flights.insert(address, flight);
+        self.flights.insert(id, flight);
         while (self.flights.len() > MAX_DEPARTED || self.corners > MAX_DEPARTED_CORNERS)
             && let Some(first) = self.order.pop_front()
         {
@@ -178,6 +176,14 @@ impl Departed {
 mod tests {
     use super::*;
     use crate::geo::Position;
+    use crate::modes::Address;
+
+    fn id(address: u32) -> TrackId {
+        TrackId {
+            address: Address::icao(address),
+            ordinal: 0,
+        }
+    }
 
     fn flight(corners: usize) -> Flight {
         let corner = Corner {
@@ -202,19 +208,19 @@ mod tests {
         for (corners, room) in [(1, MAX_DEPARTED), (500, MAX_DEPARTED_CORNERS / 500)] {
             let (mut departed, flight) = (Departed::default(), flight(corners));
             for address in 0..room as u32 + 7 {
-                departed.add(Address::icao(address), flight.clone());
+                departed.add(id(address), flight.clone());
             }
             assert_eq!((departed.flights.len(), departed.forgotten), (room, 7));
-            assert_eq!(departed.flights.keys().min(), Some(&Address::icao(7)));
+            assert_eq!(departed.flights.keys().min(), Some(&id(7)));
         }
     }
 
     #[test]
     fn a_return_without_a_position_keeps_the_trail() {
         let mut departed = Departed::default();
-        departed.add(Address::icao(1), flight(9));
-        departed.add(Address::icao(1), flight(0));
-        assert_eq!(departed.flights[&Address::icao(1)].corners.len(), 9);
+        departed.add(id(1), flight(9));
+        departed.add(id(1), flight(0));
+        assert_eq!(departed.flights[&id(1)].corners.len(), 9);
         assert_eq!((departed.corners, departed.order.len()), (9, 1));
     }
 }

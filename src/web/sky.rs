@@ -73,10 +73,7 @@ impl Details {
             geo_altitude_ft: aircraft.geo_altitude_ft.value(),
             selected_altitude_ft: aircraft.selected_altitude.value().map(|set| set.feet),
             selected_heading_deg: aircraft.selected_heading_deg.value(),
-            heading_deg: aircraft
-                .magnetic_heading_deg
-                .or(aircraft.true_heading_deg)
-                .value(),
+            heading_deg: aircraft.heading().map(|heading| heading.value.degrees),
             roll_deg: aircraft.roll_deg.value(),
             ias_kt: aircraft.ias_kt.value(),
             tas_kt: aircraft.tas_kt.value(),

@@ -79,10 +79,9 @@ pub(super) fn emitter_category(category: Category) -> u8 {
 
 /// I021/200 PS, which has no entry for the reserved code.
 pub(super) fn priority(emergency: Emergency) -> u8 {
-    if emergency == Emergency::Reserved {
-        0
-    } else {
-        emergency as u8
+    match emergency.before_version_3() {
+        Emergency::Reserved => 0,
+        state => state.code(),
     }
 }
 
@@ -117,7 +116,15 @@ mod tests {
     #[test]
     fn pic_follows_the_type_code_and_the_version() {
         let pic = |type_code, version, a, b| {
-            let integrity = Integrity::new(type_code, version, NicSupplements { a, b, c: false });
+            let integrity = Integrity::new(
+                type_code,
+                version,
+                NicSupplements {
+                    a: Some(a),
+                    b,
+                    ..NicSupplements::default()
+                },
+            );
             integrity.containment_m.and_then(position_integrity)
         };
         let version_0: Vec<_> = (9..=18)

@@ -11,7 +11,7 @@ use crate::geo::Site;
 use crate::mlat::Fix;
 use crate::modes::{Address, Reception, Source};
 use crate::time::Timestamp;
-use crate::track::{Aircraft, Tracker, Update};
+use crate::track::{Aircraft, TrackId, Tracker, Update};
 
 /// Item 161 has twelve bits. Some consumers take 0 for "none".
 const TRACK_NUMBERS: std::ops::RangeInclusive<u16> = 1..=4095;
@@ -23,7 +23,7 @@ const TRACK_NUMBERS: std::ops::RangeInclusive<u16> = 1..=4095;
 pub struct Reporter {
     station: Station,
     edition: Edition,
-    tracks: FxHashMap<Address, Track>,
+    tracks: FxHashMap<TrackId, Track>,
     /// The longest unused comes first, so that a consumer has dropped a track before its number
     /// comes back.
     free_numbers: VecDeque<u16>,
@@ -109,7 +109,7 @@ impl Reporter {
         if !aircraft.is_confirmed() || (self.is_cat021() && !is_adsb) {
             return None;
         }
-        let track = self.tracks.entry(aircraft.address).or_insert(Track {
+        let track = self.tracks.entry(aircraft.id()).or_insert(Track {
             number: None,
             latest: plot,
             is_pending: true,
@@ -135,17 +135,14 @@ impl Reporter {
         {
             return Vec::new();
         }
-        let aircraft = self
-            .addresses()
-            .into_iter()
-            .filter_map(|address| tracker.get(address));
+        let aircraft = self.ids().into_iter().filter_map(|id| tracker.by_id(id));
         aircraft
             .filter_map(|aircraft| self.report(aircraft, now))
             .collect()
     }
 
     fn report(&mut self, aircraft: &Aircraft, now: Timestamp) -> Option<Record> {
-        let track = self.tracks.get_mut(&aircraft.address)?;
+        let track = self.tracks.get_mut(&aircraft.id())?;
         if !std::mem::take(&mut track.is_pending) || track.latest.is_stale(now) {
             return None;
         }
@@ -165,27 +162,32 @@ impl Reporter {
 
     /// Ends an aircraft's track and frees its number. In CAT020 this gives a last report.
     pub fn expire(&mut self, address: Address, now: Timestamp) -> Option<Record> {
-        let track = self.tracks.remove(&address)?;
+        // Of several aircraft on the address, it is the one that has been silent longest.
+        let ids = (0..TrackId::PER_ADDRESS).map(|ordinal| TrackId { address, ordinal });
+        let heard = ids.filter_map(|id| Some((self.tracks.get(&id)?.latest.time(), id)));
+        self.end_track(heard.min()?.1, now)
+    }
+
+    pub(crate) fn end_track(&mut self, id: TrackId, now: Timestamp) -> Option<Record> {
+        let track = self.tracks.remove(&id)?;
         self.free_numbers.extend(track.number);
         (track.was_reported && !self.is_cat021()).then(|| {
-            let names = (address, track.number);
+            let names = (id.address, track.number);
             cat020::end_of_track(&self.station, self.edition, names, &track.latest, now)
         })
     }
 
     /// Ends every track.
     pub(crate) fn finish(&mut self, now: Timestamp) -> Vec<Record> {
-        let addresses = self.addresses().into_iter();
-        addresses
-            .filter_map(|address| self.expire(address, now))
-            .collect()
+        let ids = self.ids().into_iter();
+        ids.filter_map(|id| self.end_track(id, now)).collect()
     }
 
     /// In rising order, so that a replay gives the same bytes everywhere.
-    fn addresses(&self) -> Vec<Address> {
-        let mut addresses: Vec<_> = self.tracks.keys().copied().collect();
-        addresses.sort_unstable();
-        addresses
+    fn ids(&self) -> Vec<TrackId> {
+        let mut ids: Vec<_> = self.tracks.keys().copied().collect();
+        ids.sort_unstable();
+        ids
     }
 }
 

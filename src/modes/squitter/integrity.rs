@@ -3,12 +3,14 @@
 use crate::geo::METRES_PER_NM as NM;
 
 /// The bits that refine a type code. A comes in the operational status, as does C; B comes with
-/// an airborne position.
+/// an airborne position, and version 3's D with the velocity.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct NicSupplements {
-    pub(crate) a: bool,
+    /// None if it has not been heard lately.
+    pub(crate) a: Option<bool>,
     pub(crate) b: bool,
     pub(crate) c: bool,
+    pub(crate) d: u8,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,19 +23,21 @@ pub(crate) struct Integrity {
 }
 
 impl Integrity {
-    /// Supplements that the standard does not assign give the type code's worst case.
+    /// Supplements that are unknown, or that the standard does not assign, give the type code's worst case.
     pub(crate) fn new(type_code: u8, version: u8, supplements: NicSupplements) -> Self {
-        let NicSupplements { a, b, c } = match version {
+        let NicSupplements { a, b, c, d } = match version {
             0 => NicSupplements::default(),
             // Version 1's one supplement does the work of both.
             1 => NicSupplements {
-                a: supplements.a,
-                b: supplements.a,
+                b: supplements.a == Some(true),
                 c: false,
+                ..supplements
             },
             _ => supplements,
         };
+        let (a_is_unknown, a) = (a.is_none(), a == Some(true));
         let (nic, containment_m) = match type_code {
+            20..=22 if version >= 3 => by_supplement_d(type_code, d),
             5 | 9 | 20 => (11, Some(7.5)),
             6 | 10 | 21 => (10, Some(25.0)),
             7 if a && !c => (9, Some(75.0)),
@@ -43,7 +47,7 @@ impl Integrity {
             8 if version >= 2 && a => (6, Some(0.3 * NM)),
             8 if c => (6, Some(0.6 * NM)),
             12 => (7, Some(0.2 * NM)),
-            13 if a => (6, Some(0.6 * NM)),
+            13 if a || a_is_unknown && (b || version == 1) => (6, Some(0.6 * NM)),
             13 if b => (6, Some(0.3 * NM)),
             13 => (6, Some(0.5 * NM)),
             14 => (5, Some(NM)),
@@ -65,5 +69,20 @@ impl Integrity {
             nic,
             containment_m,
         }
+    }
+}
+
+/// Version 3 grades the positions that have a geometric height anew.
+fn by_supplement_d(type_code: u8, d: u8) -> (u8, Option<f64>) {
+    match (type_code, d) {
+        (20, 3) => (11, Some(7.5)),
+        (20, 2) => (10, Some(25.0)),
+        (20, 1) => (9, Some(75.0)),
+        (20, _) => (8, Some(0.1 * NM)),
+        (21, _) => (7, Some(0.2 * NM)),
+        (_, 3) => (6, Some(0.6 * NM)),
+        (_, 2) => (5, Some(NM)),
+        (_, 1) => (4, Some(2.0 * NM)),
+        _ => (0, None),
     }
 }

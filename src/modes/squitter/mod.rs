@@ -3,6 +3,7 @@
 //! Bits are numbered within the ME field.
 
 pub(super) mod airborne;
+mod airep;
 mod coarse;
 pub(super) mod identification;
 mod integrity;
@@ -11,8 +12,10 @@ pub(super) mod status;
 pub(super) mod surface;
 pub(super) mod target;
 pub(super) mod velocity;
+pub(super) mod version_3;
 
 pub(crate) use airborne::AirbornePosition;
+pub(crate) use airep::Airep;
 pub(crate) use coarse::CoarsePosition;
 pub(crate) use identification::Identification;
 pub(crate) use integrity::{Integrity, NicSupplements};
@@ -69,6 +72,7 @@ fn decode_body(me: Bits, source: Source) -> Body {
             Some(Body::AirbornePosition(AirbornePosition::decode(me, source)))
         }
         (19, 1..=4) => Some(Body::Velocity(Velocity::decode(me, source))),
+        (26, _) if source == Source::Adsb => Airep::decode(me).map(Body::Airep),
         (28, 1) => Some(Body::Status(Status::decode(me))),
         (28, 2) => Some(Body::Advisory(Advisory { bits: me })),
         (29, _) => TargetState::decode(me).map(Body::TargetState),

@@ -94,7 +94,7 @@ impl SurfaceStatus {
     }
 }
 
-/// Version 3 keeps these fields of version 2 in place. Later numbers are not assigned.
+/// Later numbers are not assigned.
 const NEWEST_VERSION: u8 = 3;
 /// The antenna offset that says that the position already allows for it.
 const OFFSET_APPLIED: u8 = 1;
@@ -111,6 +111,8 @@ impl OperationalStatus {
         let (airborne, is_v2) = (subtype == 0, version >= 2);
         // The first bits of these two fields choose their layout, and only one is assigned.
         let (has_class, has_mode) = (me.is_clear(9, 10), me.is_clear(25, 26));
+        // In the air, version 3 gives bits 15 to 18 other meanings and reserves 53 and 54.
+        let airborne_before_v3 = airborne && version < 3;
         let v2_surface_class = is_v2 && !airborne && has_class;
         let antenna_offset = (is_v2 && has_mode).then(|| me.code(33, 40));
         (version <= NEWEST_VERSION).then(|| Self {
@@ -121,20 +123,25 @@ impl OperationalStatus {
                 acas_operational: airborne.then(|| me.flag(11) == is_v2),
                 es_in: me.flag(12),
                 uat_in: is_v2 && me.flag(if airborne { 19 } else { 16 }),
-                air_velocity: airborne && me.flag(15),
-                target_state: airborne && me.flag(16),
-                trajectory_change: if airborne { me.code(17, 18) } else { 0 },
+                air_velocity: airborne_before_v3 && me.flag(15),
+                target_state: airborne_before_v3 && me.flag(16),
+                trajectory_change: if airborne_before_v3 {
+                    me.code(17, 18)
+                } else {
+                    0
+                },
             }),
             mode: has_mode.then(|| OperationalMode {
                 advisory_active: me.flag(27),
                 ident: me.flag(28),
-                receiving_atc_services: me.flag(29),
+                receiving_atc_services: version < 3 && me.flag(29),
                 single_antenna: is_v2.then(|| me.flag(30)),
                 sda: is_v2.then(|| me.code(31, 32)),
             }),
             surface: (!airborne).then(|| SurfaceStatus {
                 size: me.code(21, 24),
-                offset_applied: has_class && me.flag(11) || antenna_offset == Some(OFFSET_APPLIED),
+                offset_applied: has_class && version < 3 && me.flag(11)
+                    || antenna_offset == Some(OFFSET_APPLIED),
                 low_power: has_class && me.flag(15),
                 antenna_offset,
                 reports_heading: !me.flag(53),
@@ -147,8 +154,8 @@ impl OperationalStatus {
             gva: (is_v2 && airborne).then(|| me.code(49, 50)),
             sil: Some(me.code(51, 52)),
             sil_per_sample: is_v2.then(|| me.flag(55)),
-            nic_baro: airborne.then(|| me.flag(53)),
-            magnetic_heading: Some(me.flag(54)),
+            nic_baro: airborne_before_v3.then(|| me.flag(53)),
+            magnetic_heading: (!airborne || airborne_before_v3).then(|| me.flag(54)),
         })
     }
 }

@@ -2,11 +2,18 @@
 
 use crate::modes::{Bits, Emergency, Squawk};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Status {
     pub(crate) emergency: Emergency,
     /// Before version 2 its bits are all zeros.
     pub(crate) squawk: Option<Squawk>,
+    /// This and what follows are sent from version 3 on.
+    pub(crate) unmanned: Option<bool>,
+    /// Turbulence, as the eddy dissipation rate in m^(2/3)/s.
+    pub(crate) mean_edr: Option<f32>,
+    pub(crate) peak_edr: Option<f32>,
+    /// Grams in a kilogram of air.
+    pub(crate) water_vapour_g_kg: Option<f32>,
 }
 
 impl Status {
@@ -14,6 +21,10 @@ impl Status {
         Self {
             emergency: Emergency::decode(me.code(9, 11)),
             squawk: (!me.is_clear(12, 24)).then(|| Squawk::decode(me.field(12, 24))),
+            unmanned: None,
+            mean_edr: None,
+            peak_edr: None,
+            water_vapour_g_kg: None,
         }
     }
 }
@@ -22,6 +33,6 @@ pub(crate) fn encode(emergency: Emergency, squawk: Squawk) -> Bits {
     Bits::ZERO
         .with(1, 5, 28)
         .with(6, 8, 1)
-        .with(9, 11, emergency as u8)
+        .with(9, 11, emergency.code())
         .with(12, 24, squawk.encode())
 }

@@ -21,6 +21,10 @@ pub(crate) struct Velocity {
     pub(crate) baro_rate_fpm: Option<i32>,
     pub(crate) geo_rate_fpm: Option<i32>,
     pub(crate) geo_minus_baro_ft: Option<i32>,
+    /// The difference is greater than its field can state.
+    pub(crate) difference_overflows: bool,
+    /// Version 3 sends it in place of the difference.
+    pub(crate) nic_supplement_d: Option<u8>,
 }
 
 /// Motion over the ground.
@@ -81,9 +85,8 @@ impl Velocity {
         // TIS-B has NACp in bits 10 to 13, and its bit 36 says whether a difference follows (table B-3-4a).
         let is_tisb = source == Source::Tisb;
         let is_baro_rate = is_tisb || me.flag(36);
-        let difference = me
-            .signed_count(49, 56)
-            .filter(|steps| steps.abs() < DIFFERENCE_OVERFLOW && (!is_tisb || me.flag(36)));
+        let difference = me.signed_count(49, 56).filter(|_| !is_tisb || me.flag(36));
+        let overflows = difference.is_some_and(|steps| steps.abs() >= DIFFERENCE_OVERFLOW);
         Self {
             subtype,
             intent_change: source == Source::Adsb && me.flag(9),
@@ -105,7 +108,11 @@ impl Velocity {
             tas_kt: airspeed_kt.filter(|_| me.flag(25)),
             baro_rate_fpm: rate_fpm.filter(|_| is_baro_rate),
             geo_rate_fpm: rate_fpm.filter(|_| !is_baro_rate),
-            geo_minus_baro_ft: difference.map(|steps| steps * DIFFERENCE_STEP_FT),
+            geo_minus_baro_ft: difference
+                .filter(|_| !overflows)
+                .map(|steps| steps * DIFFERENCE_STEP_FT),
+            difference_overflows: overflows,
+            nic_supplement_d: None,
         }
     }
 }

@@ -132,7 +132,7 @@ impl Encoder for AsterixEncoder {
                 self.report(report, out);
             }
             Event::Expired(now, aircraft) => {
-                let last = self.reporter.expire(aircraft.address, now);
+                let last = self.reporter.end_track(aircraft.id(), now);
                 self.report(last, out);
             }
             Event::Tick(snapshot) => {

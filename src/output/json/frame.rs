@@ -6,7 +6,7 @@ use crate::geo::{METRES_PER_SECOND_PER_KNOT, Position};
 use crate::mlat::Fix;
 use crate::modes::commb::{self, Flight, Inference};
 use crate::modes::{
-    Body, DecodeError, Emergency, GroundVelocity, Integrity, Message, NicSupplements,
+    Airep, Body, DecodeError, Emergency, GroundVelocity, Integrity, Message, NicSupplements,
     OperationalStatus, Reception, Reply, Signal, Source,
 };
 use crate::output::{Context, Encoder, Event, Records};
@@ -53,12 +53,14 @@ fn is_unplaced_suspect(update: &Update<'_>) -> bool {
 }
 
 /// What a frame's bits do not settle by themselves.
-struct Reading {
+struct Interpretation {
     place: Option<Place>,
     integrity: Option<Integrity>,
     comm_b: Option<Inference>,
     /// The sender's operational status.
     status: Option<OperationalStatus>,
+    /// The track has not taken the frame's squawk, so it raises no alarm.
+    doubts_squawk: bool,
 }
 
 /// Writes the line of a frame that is decoded with no track. A position needs `receiver`.
@@ -85,11 +87,12 @@ impl Object<'_> {
     fn tracked_frame(&mut self, reception: &Reception, update: &Update<'_>) {
         self.time(reception.time);
         self.bits(reception);
-        let reading = Reading {
+        let reading = Interpretation {
             place: update.place,
             integrity: update.integrity,
             comm_b: update.comm_b,
-            status: update.aircraft.operational_status.value(),
+            status: (update.aircraft.operational_status.value()).filter(|_| !update.sender_unknown),
+            doubts_squawk: update.squawk_unconfirmed,
         };
         self.message(&update.message, &reading);
         let fault = update.position_fault.map(|fault| match fault {
@@ -100,6 +103,11 @@ impl Object<'_> {
         let is_suspect = update.aircraft.position_suspect && update.place.is_some();
         self.flag("adsb_position_suspect", is_suspect.then_some(true));
         self.flag("implausible", update.implausible.then_some(true));
+        self.flag(
+            "squawk_unconfirmed",
+            update.squawk_unconfirmed.then_some(true),
+        );
+        self.duplicate(update.aircraft, !update.sender_unknown);
         self.signal(&reception.signal);
     }
 
@@ -109,7 +117,7 @@ impl Object<'_> {
             altitude_ft: message.altitude_ft().map(f64::from),
             ..Flight::default()
         };
-        let reading = Reading {
+        let reading = Interpretation {
             place: position.map(|position| Place::new(position, receiver)),
             integrity: message.integrity(0, NicSupplements::default()),
             comm_b: match message.body {
@@ -119,6 +127,7 @@ impl Object<'_> {
                 _ => None,
             },
             status: None,
+            doubts_squawk: false,
         };
         self.message(message, &reading);
         if let Some(cpr) = message.cpr() {
@@ -137,6 +146,7 @@ impl Object<'_> {
         });
         self.time(fix.time);
         self.sender(aircraft.address, Source::Mlat);
+        self.duplicate(aircraft, true);
         self.identity(aircraft.callsign.value(), aircraft.squawk.value());
         self.place(Some(Place::new(fix.position, receiver)));
         self.integer("altitude_ft", fix.altitude_ft);
@@ -165,7 +175,7 @@ impl Object<'_> {
         self.integer("corrected_bits", signal.corrected_bits);
     }
 
-    fn message(&mut self, message: &Message, reading: &Reading) {
+    fn message(&mut self, message: &Message, reading: &Interpretation) {
         self.integer("tc", message.type_code);
         if !matches!(message.body, Body::Management) {
             self.sender(message.address, message.source);
@@ -182,7 +192,7 @@ impl Object<'_> {
         self.integrity(reading.integrity);
     }
 
-    fn body(&mut self, message: &Message, reading: &Reading) {
+    fn body(&mut self, message: &Message, reading: &Interpretation) {
         let is_magnetic = reading.status.and_then(|status| status.magnetic_heading);
         match message.body {
             Body::AllCall(call) => {
@@ -196,7 +206,7 @@ impl Object<'_> {
                 self.advisory(reply.advisory);
             }
             Body::Reply(reply) => {
-                let emergency = reply.squawk.and_then(|squawk| squawk.emergency());
+                let emergency = message.emergency().filter(|_| !reading.doubts_squawk);
                 self.text("emergency", emergency.map(Emergency::name));
                 self.comm_b(reading.comm_b.unwrap_or(Inference::Unknown));
                 self.integer("flight_status", Some(reply.status.0));
@@ -228,10 +238,21 @@ impl Object<'_> {
                 );
                 self.integer("geo_minus_baro_ft", velocity.geo_minus_baro_ft);
                 self.flag("intent_change", velocity.intent_change.then_some(true));
+                self.integer("nic_supplement_d", velocity.nic_supplement_d);
                 self.accuracy(velocity.nac_p, velocity.nac_v);
                 self.assurance(velocity.sil, None, None);
             }
-            Body::Status(status) => self.text("emergency", Some(status.emergency.name())),
+            Body::Status(status) => {
+                self.text(
+                    "emergency",
+                    (!reading.doubts_squawk).then(|| status.emergency.name()),
+                );
+                self.flag("unmanned", status.unmanned);
+                self.number("mean_edr", status.mean_edr, FINE);
+                self.number("peak_edr", status.peak_edr, FINE);
+                self.number("water_vapour_g_kg", status.water_vapour_g_kg, FINE);
+            }
+            Body::Airep(report) => self.airep(report),
             Body::Advisory(advisory) => self.advisory(Some(advisory)),
             Body::TargetState(state) => {
                 self.integer("subtype", Some(state.subtype));
@@ -240,11 +261,36 @@ impl Object<'_> {
                 self.text("emergency", state.emergency.map(Emergency::name));
                 self.flag("acas_operational", state.acas_operational);
                 self.accuracy(Some(state.nac_p), None);
-                self.assurance(Some(state.sil), state.sil_per_sample, Some(state.nic_baro));
+                self.assurance(Some(state.sil), state.sil_per_sample, state.nic_baro);
             }
             Body::OperationalStatus(status) => self.operational_status(status),
             Body::CoarsePosition(_) | Body::Reserved | Body::Management => {}
         }
+    }
+
+    fn airep(&mut self, report: Airep) {
+        self.integer("subtype", Some(report.subtype));
+        self.text(
+            "aircraft_type",
+            report.aircraft_type.as_ref().map(|text| text.trim_ascii()),
+        );
+        self.integer("gross_weight_lb", report.gross_weight_lb);
+        self.number("wingspan_ft", report.wingspan_ft, COARSE);
+        self.integer("icing_status", report.icing_status);
+        self.number("wind_speed_kt", report.wind_speed_kt, COARSE);
+        self.number("wind_direction_deg", report.wind_direction_deg, FINE);
+        self.number("temperature_c", report.static_temperature_c, FINE);
+        self.number("total_temperature_c", report.total_temperature_c, FINE);
+        self.turn(report.roll_deg.map(f64::from), None);
+        self.heading(
+            report.heading_deg.map(f64::from),
+            report.heading_is_magnetic,
+        );
+        self.airspeeds(
+            report.ias_kt.map(f64::from),
+            report.tas_kt.map(f64::from),
+            None,
+        );
     }
 
     fn operational_status(&mut self, status: OperationalStatus) {

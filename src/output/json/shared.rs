@@ -5,7 +5,7 @@ use crate::geo::METRES_PER_NM;
 use crate::modes::{
     Address, Advisory, Callsign, Integrity, Modes, SelectedAltitude, Source, Squawk, Threat,
 };
-use crate::track::{Place, Wind};
+use crate::track::{Aircraft, Place, Wind};
 
 impl Object<'_> {
     pub(super) fn sender(&mut self, address: Address, source: Source) {
@@ -19,6 +19,18 @@ impl Object<'_> {
             }),
         );
         self.text("source", Some(source.name()));
+    }
+
+    /// Marks an address that is shared, and says which of its aircraft this is, if that `is_known`.
+    pub(super) fn duplicate(&mut self, aircraft: &Aircraft, is_known: bool) {
+        let id = aircraft.id();
+        if aircraft.duplicate_address || id.ordinal > 0 {
+            self.flag(
+                "duplicate_address",
+                aircraft.duplicate_address.then_some(true),
+            );
+            self.text("track_id", is_known.then(|| id.to_string()));
+        }
     }
 
     pub(super) fn identity(&mut self, callsign: Option<Callsign>, squawk: Option<Squawk>) {

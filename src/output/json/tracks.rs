@@ -5,17 +5,17 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::object::{COARSE, FINE, Object};
-use crate::modes::{Address, Category, Emergency};
+use crate::modes::{Category, Emergency};
 use crate::output::{Encoder, Event, Records, Snapshot};
 use crate::time::Timestamp;
-use crate::track::{Aircraft, Known, Value};
+use crate::track::{Aircraft, Known, TrackId, Value};
 
 const PERIOD: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub(crate) struct TracksEncoder {
     /// An entry goes when its aircraft expires.
-    written: FxHashMap<Address, Written>,
+    written: FxHashMap<TrackId, Written>,
 }
 
 struct Written {
@@ -40,9 +40,8 @@ impl Encoder for TracksEncoder {
             Event::Expired(_, aircraft) => self.close(aircraft, out),
             Event::End(snapshot) => {
                 let mut remaining: Vec<_> = snapshot.tracker.aircraft().collect();
-                remaining.sort_by_key(|aircraft| {
-                    self.written.get(&aircraft.address).map(|line| line.time)
-                });
+                remaining
+                    .sort_by_key(|aircraft| self.written.get(&aircraft.id()).map(|line| line.time));
                 remaining
                     .into_iter()
                     .for_each(|aircraft| self.close(aircraft, out));
@@ -55,11 +54,11 @@ impl Encoder for TracksEncoder {
 impl TracksEncoder {
     fn changed(&mut self, aircraft: &Aircraft, out: &mut Records) {
         let time = aircraft.last_seen;
-        match self.written.get_mut(&aircraft.address) {
+        match self.written.get_mut(&aircraft.id()) {
             Some(written) if !written.is_due(time) => written.is_outdated = true,
             _ if aircraft.is_confirmed() => {
                 self.written.insert(
-                    aircraft.address,
+                    aircraft.id(),
                     Written {
                         time,
                         is_outdated: false,
@@ -72,10 +71,10 @@ impl TracksEncoder {
     }
 
     fn catch_up(&mut self, Snapshot { now, tracker, .. }: Snapshot<'_>, out: &mut Records) {
-        for (&address, written) in &mut self.written {
+        for (&id, written) in &mut self.written {
             if written.is_outdated
                 && written.is_due(now)
-                && let Some(aircraft) = tracker.get(address)
+                && let Some(aircraft) = tracker.by_id(id)
             {
                 *written = Written {
                     time: written.time + PERIOD,
@@ -91,7 +90,7 @@ impl TracksEncoder {
         if let Some(Written {
             time,
             is_outdated: true,
-        }) = self.written.remove(&aircraft.address)
+        }) = self.written.remove(&aircraft.id())
         {
             write(aircraft, time + PERIOD, out);
         }
@@ -103,6 +102,7 @@ fn write(aircraft: &Aircraft, now: Timestamp, out: &mut Records) {
         Object::line(out, |object| {
             object.time(now);
             object.sender(aircraft.address, aircraft.source());
+            object.duplicate(aircraft, true);
             object.status_of(aircraft);
             object.motion_of(aircraft);
             object.equipment_of(aircraft);
@@ -139,12 +139,9 @@ impl Object<'_> {
         self.rates(aircraft.vertical_rate_fpm().value(), baro, geo);
         self.ground_motion(aircraft.ground_speed_kt.value(), aircraft.track_deg.value());
         self.turn(aircraft.roll_deg.value(), aircraft.track_rate_dps.value());
-        let (magnetic, by_true_north) = (aircraft.magnetic_heading_deg, aircraft.true_heading_deg);
-        let is_magnetic = magnetic.map(|known| known.time) >= by_true_north.map(|known| known.time);
-        self.heading(
-            if is_magnetic { magnetic } else { by_true_north }.value(),
-            is_magnetic,
-        );
+        if let Some(heading) = aircraft.heading().value() {
+            self.heading(Some(heading.degrees), heading.is_magnetic);
+        }
         self.airspeeds(
             aircraft.ias_kt.value(),
             aircraft.tas_kt.value(),

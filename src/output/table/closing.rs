@@ -4,28 +4,27 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::columns::{self, COLUMNS, LEGEND};
-use crate::modes::Address;
 use crate::output::{Encoder, Event, Observer, Records, Summary};
 use crate::time::Timestamp;
-use crate::track::Aircraft;
+use crate::track::{Aircraft, TrackId};
 
 /// More than all the aircraft that fly in a day, in under 100 MB.
 const MAX_AIRCRAFT: usize = 100_000;
 
 #[derive(Default)]
 pub(crate) struct FinalTable {
-    seen: BTreeMap<Address, Summary>,
+    seen: BTreeMap<TrackId, Summary>,
     overflowed: bool,
 }
 
 impl FinalTable {
     fn remember(&mut self, aircraft: &Aircraft) {
         let mut summary = Summary::new(aircraft, aircraft.last_seen);
-        if let Some(earlier) = self.seen.remove(&aircraft.address) {
+        if let Some(earlier) = self.seen.remove(&aircraft.id()) {
             summary = summary.after(&earlier);
         }
         if self.seen.len() < MAX_AIRCRAFT {
-            self.seen.insert(aircraft.address, summary);
+            self.seen.insert(aircraft.id(), summary);
         } else {
             self.overflowed = true;
         }

@@ -27,7 +27,10 @@ impl Serialize for Entry {
 impl Entry {
     pub(super) fn new(aircraft: &Aircraft, now: Timestamp) -> Self {
         let mut entry = Self::default();
-        entry.put("hex", aircraft.address.to_string());
+        entry.put("hex", aircraft.id().to_string());
+        if aircraft.duplicate_address {
+            entry.put("duplicate_address", aircraft.address.to_string());
+        }
         entry.put("type", kind(aircraft));
         entry.identity(aircraft);
         entry.motion(aircraft);
@@ -51,7 +54,7 @@ impl Entry {
         self.known("squawk", a.squawk, |code| code.to_string());
         self.known("category", a.category, |category| category.to_string());
         if let Some(state) = a.active_emergency().or(a.emergency.value()) {
-            self.put("emergency", state.name());
+            self.put("emergency", state.before_version_3().name());
         }
         self.known("alert", a.alert, u8::from);
         self.known("spi", a.spi, u8::from);

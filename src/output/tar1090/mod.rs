@@ -26,7 +26,7 @@ struct AircraftFile {
 /// Appends aircraft.json.
 pub(crate) fn aircraft_json(snapshot: Snapshot<'_>, out: &mut Vec<u8>) {
     let mut all: Vec<_> = snapshot.tracker.aircraft().collect();
-    all.sort_unstable_by_key(|aircraft| aircraft.address);
+    all.sort_unstable_by_key(|aircraft| aircraft.id());
     let file = AircraftFile {
         now: rounded(snapshot.now.unix_seconds(), 3),
         messages: snapshot.health.frames(),

@@ -1,8 +1,11 @@
 //! Each kind of fault, in simulated time.
 
+mod duplicates;
+mod identity;
 mod positions;
 mod table;
 mod values;
+mod version_3;
 
 use std::time::Duration;
 
@@ -31,6 +34,12 @@ fn at(seconds: f64, frame: Frame) -> Reception {
 
 fn squitter(me: Bits) -> Frame {
     encode::squitter(PLANE, false, me)
+}
+
+/// A squitter whose bits have been changed, with its parity made good.
+fn resealed(word: u128) -> Frame {
+    let parity = Frame::from_word(word).remainder();
+    Frame::from_word(word ^ u128::from(parity) << 16)
 }
 
 fn airborne(position: Position, odd: bool) -> Frame {

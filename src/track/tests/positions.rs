@@ -187,6 +187,34 @@ fn a_wrong_receiver_position_is_reported_once() {
 }
 
 #[test]
+fn a_wrong_sign_is_reported_from_surface_positions_alone() {
+    let omsk = Position {
+        lat: 54.97,
+        lon: 73.31,
+    };
+    let baghdad = Position {
+        lat: 33.26,
+        lon: 44.23,
+    };
+    for airport in [BORDEAUX, SEATTLE, omsk, baghdad] {
+        let right = airport.moved(40.0, 5e3);
+        let warning = |north: f64, east: f64| {
+            let mut tracker = tracker_at(Position {
+                lat: north * right.lat,
+                lon: east * right.lon,
+            });
+            tracker.place(0.0, surface(airport, false));
+            tracker.place(1.0, surface(airport, true));
+            tracker.take_range_warning()
+        };
+        assert_eq!(warning(1.0, 1.0), None);
+        assert!(warning(-1.0, 1.0).unwrap().contains("a sign in --receiver"));
+        // Beside Greenwich the sign of the longitude misplaces nothing.
+        assert!(airport == BORDEAUX || warning(1.0, -1.0).is_some());
+    }
+}
+
+#[test]
 fn only_a_stated_range_stops_a_track_that_is_followed() {
     let receiver = Some(BORDEAUX.moved(275.0, 699e3));
     for (max_range_m, goes_on) in [(None, true), (Some(700e3), false)] {

@@ -101,6 +101,26 @@ fn the_stated_version_refines_the_integrity() {
 }
 
 #[test]
+fn on_the_ground_a_newer_heading_gives_the_direction() {
+    let mut tracker = tracker_at(BORDEAUX);
+    tracker.hear(0.0, velocity(140.0, 230.0));
+    let heading = comm_b(100, encode::bds60(225.0, 140.0, 0.212, 0.0));
+    let aircraft = tracker.hear(1.0, heading);
+    assert_eq!(
+        aircraft.heading().map(|known| known.value.degrees),
+        Some(225.0)
+    );
+    assert_eq!(aircraft.direction_deg().map(f64::round), Some(230.0));
+
+    // With bit 53 clear, its surface positions carry a true heading.
+    let status = squitter(encode::operational_status(true)).word() & !(1 << (128 - 32 - 53));
+    tracker.hear(2.0, resealed(status));
+    let aircraft = tracker.hear(3.0, surface(BORDEAUX, false));
+    assert!(!aircraft.heading().unwrap().value.is_magnetic);
+    assert_eq!(aircraft.direction_deg(), Some(90.0));
+}
+
+#[test]
 fn the_track_tells_registers_apart() {
     // Read as 5,0 it is a track of 250 degrees at 320 kt, and a true airspeed of 100 kt.
     let both = encode::bds60(359.8, 401.0, 0.64, 1600.0);

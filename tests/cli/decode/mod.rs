@@ -5,6 +5,7 @@ mod cases;
 mod command;
 mod recordings;
 mod replay;
+mod tracks;
 
 use adsbrx::{Frame, Position};
 use serde_json::Value;

@@ -59,7 +59,7 @@ fn tracks_start_at_the_second_frame_and_come_once_a_second() {
             .is_empty()
     );
 
-    let squawk = sealed(&[0x28, 0x00, 0x0A, 0xAA], 0x40_621D);
+    let squawk = sealed(&[0x2A, 0x00, 0x0A, 0xAA], 0x40_621D);
     let log = flight(1.7e9, 11, 0.25) + &format!("1700000002.75,{squawk}\n");
     let lines = replay(&log, &["-o", "tracks", "--receiver", "52,4"]).json();
     let times: Vec<_> = lines
