@@ -46,6 +46,7 @@ mod wire;
 
 mod demod;
 
+mod registry;
 mod track;
 
 mod mlat;

@@ -1,5 +1,7 @@
 //! All that is known of one aircraft.
 
+use std::sync::Arc;
+
 use super::{Known, TrackId, Value};
 use crate::geo::Position;
 use crate::modes::commb::REGISTERS;
@@ -7,6 +9,7 @@ use crate::modes::{
     Address, Advisory, Bits, Callsign, Category, Emergency, FlightStatus, Integrity, Modes,
     NicSupplements, OperationalStatus, SelectedAltitude, Source, Squawk,
 };
+use crate::registry::Airframe;
 use crate::time::Timestamp;
 
 /// An advisory is sent for 18 s after it ends, and IDENT lasts as long.
@@ -100,6 +103,8 @@ macro_rules! aircraft {
             pub last_seen: Timestamp,
             /// The frames and fixes accepted.
             pub frames: u64,
+            /// What its address tells of it.
+            pub(crate) airframe: Arc<Airframe>,
             pub(super) ordinal: u8,
             /// Another aircraft is being tracked under the same address.
             pub(crate) duplicate_address: bool,
@@ -114,6 +119,7 @@ macro_rules! aircraft {
             pub(super) fn new(id: TrackId, now: Timestamp) -> Self {
                 Self {
                     address: id.address,
+                    airframe: Arc::default(),
                     ordinal: id.ordinal,
                     duplicate_address: false,
                     first_seen: now,

@@ -1,5 +1,7 @@
 //! The tracks under one address: one, unless several aircraft have been set to it.
 
+use std::sync::Arc;
+
 use super::checks::USUAL_LEEWAY_S;
 use super::duplicates::{Candidate, DuplicateWatch};
 use super::identity::Identity;
@@ -8,6 +10,7 @@ use super::values::{Effects, Track};
 use super::{Aircraft, PositionFault, TrackId, TrackerConfig, attribution};
 use crate::geo::Position;
 use crate::modes::{Address, Message, Reception, Source};
+use crate::registry::Airframe;
 use crate::time::Timestamp;
 
 #[derive(Debug)]
@@ -18,15 +21,12 @@ pub(super) struct Senders {
 }
 
 impl Senders {
-    pub(super) fn new(address: Address, now: Timestamp) -> Self {
+    pub(super) fn new(address: Address, airframe: Airframe, now: Timestamp) -> Self {
+        let ordinal = 0;
+        let mut track = Track::new(TrackId { address, ordinal }, now);
+        track.aircraft.airframe = Arc::new(airframe);
         Self {
-            tracks: vec![Track::new(
-                TrackId {
-                    address,
-                    ordinal: 0,
-                },
-                now,
-            )],
+            tracks: vec![track],
             watch: None,
         }
     }
@@ -144,6 +144,7 @@ impl Senders {
         let mut track = track_of(first, mixed.aircraft.id(), identity, config);
         track.aircraft.first_seen = mixed.aircraft.first_seen;
         track.aircraft.frames = mixed.aircraft.frames;
+        track.aircraft.airframe = Arc::clone(&mixed.aircraft.airframe);
         self.tracks[0] = track;
         self.add(second, config);
     }
@@ -152,8 +153,9 @@ impl Senders {
         let address = self.tracks[0].aircraft.address;
         let mut ids = (0..TrackId::PER_ADDRESS).map(|ordinal| TrackId { address, ordinal });
         if let Some(id) = ids.find(|&id| self.aircraft().all(|aircraft| aircraft.id() != id)) {
-            self.tracks
-                .push(track_of(path, id, Identity::default(), config));
+            let mut track = track_of(path, id, Identity::default(), config);
+            track.aircraft.airframe = Arc::clone(&self.tracks[0].aircraft.airframe);
+            self.tracks.push(track);
         }
     }
 

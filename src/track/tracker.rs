@@ -1,5 +1,6 @@
 //! The table of aircraft, and which frames may enter it.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
@@ -12,6 +13,7 @@ use crate::modes::commb::Inference;
 use crate::modes::{
     Address, Body, DecodeError, GroundVelocity, Integrity, Message, Reception, Source,
 };
+use crate::registry::Database;
 use crate::time::Timestamp;
 
 /// The most addresses in the table: over twice as many as there are aircraft flying at once in the whole world.
@@ -74,6 +76,7 @@ pub struct Tracker {
     tracks: FxHashMap<Address, Senders>,
     stats: TrackStats,
     range_watch: RangeWatch,
+    database: Arc<Database>,
 }
 
 impl Tracker {
@@ -83,6 +86,11 @@ impl Tracker {
             config,
             ..Self::default()
         }
+    }
+
+    /// The same, looking up each new aircraft in `database`.
+    pub(crate) fn with_database(self, database: Arc<Database>) -> Self {
+        Self { database, ..self }
     }
 
     /// Takes in a frame. None if it is damaged, or could be: a reply counts only from an
@@ -157,7 +165,8 @@ impl Tracker {
         if self.tracks.len() >= MAX_AIRCRAFT {
             return refuse(&mut self.stats.table_full);
         }
-        self.tracks.insert(address, Senders::new(address, now));
+        let senders = Senders::new(address, self.database.airframe(address), now);
+        self.tracks.insert(address, senders);
         Some(())
     }
 

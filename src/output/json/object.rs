@@ -4,7 +4,7 @@ use crate::time::Timestamp;
 
 /// One line under construction. A key whose value is None is left out.
 ///
-/// Nothing is escaped: all text comes from fixed names, digits, and a callsign's alphabet.
+/// Text is not escaped, being fixed names, digits or a callsign, unless it goes through `escaped`.
 /// Inlining makes each key a copy of known length, which needs no call.
 pub(super) struct Object<'a> {
     out: &'a mut Vec<u8>,
@@ -47,6 +47,14 @@ impl Object<'_> {
     pub(super) fn text(&mut self, key: &'static str, text: Option<impl AsRef<[u8]>>) {
         if let Some(text) = text {
             self.quoted(key, |out| out.extend_from_slice(text.as_ref()));
+        }
+    }
+
+    /// Text that may hold any character.
+    pub(super) fn escaped(&mut self, key: &'static str, text: Option<&str>) {
+        if let Some(text) = text {
+            self.key(key);
+            serde_json::to_writer(&mut *self.out, text).expect("a vector takes any bytes");
         }
     }
 

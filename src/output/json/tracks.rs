@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::object::{COARSE, FINE, Object};
 use crate::modes::{Category, Emergency};
 use crate::output::{Encoder, Event, Records, Snapshot};
+use crate::registry::Airframe;
 use crate::time::Timestamp;
 use crate::track::{Aircraft, Known, TrackId, Value};
 
@@ -103,6 +104,7 @@ fn write(aircraft: &Aircraft, now: Timestamp, out: &mut Records) {
             object.time(now);
             object.sender(aircraft.address, aircraft.source());
             object.duplicate(aircraft, true);
+            object.airframe(&aircraft.airframe);
             object.status_of(aircraft);
             object.motion_of(aircraft);
             object.equipment_of(aircraft);
@@ -112,6 +114,13 @@ fn write(aircraft: &Aircraft, now: Timestamp, out: &mut Records) {
 }
 
 impl Object<'_> {
+    fn airframe(&mut self, airframe: &Airframe) {
+        self.text("country", airframe.country);
+        self.escaped("registration", airframe.registration.as_deref());
+        self.escaped("type", airframe.type_code.as_deref());
+        self.escaped("operator", airframe.operator.as_deref());
+    }
+
     fn status_of(&mut self, aircraft: &Aircraft) {
         self.identity(aircraft.callsign.value(), aircraft.squawk.value());
         self.text("category", aircraft.category.value().map(Category::text));

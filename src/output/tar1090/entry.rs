@@ -6,6 +6,7 @@ use serde_json::Value as Json;
 use super::rounded;
 use crate::geo::METRES_PER_NM;
 use crate::modes::{AltitudeSource, Modes, Source};
+use crate::registry::Airframe;
 use crate::time::Timestamp;
 use crate::track::{Aircraft, Known, Place, Value};
 
@@ -32,6 +33,7 @@ impl Entry {
             entry.put("duplicate_address", aircraft.address.to_string());
         }
         entry.put("type", kind(aircraft));
+        entry.airframe(&aircraft.airframe);
         entry.identity(aircraft);
         entry.motion(aircraft);
         entry.intent(aircraft);
@@ -47,6 +49,22 @@ impl Entry {
             entry.put("rssi", rounded(dbfs.into(), 1));
         }
         entry
+    }
+
+    fn airframe(&mut self, airframe: &Airframe) {
+        for (key, text) in [
+            ("r", airframe.registration.as_deref()),
+            ("t", airframe.type_code.as_deref()),
+            ("desc", airframe.description.as_deref()),
+            ("year", airframe.year.as_deref()),
+            ("ownOp", airframe.operator.as_deref()),
+            ("country", airframe.country),
+        ] {
+            self.fields.extend(text.map(|text| (key, text.into())));
+        }
+        if airframe.flags != 0 {
+            self.put("dbFlags", airframe.flags);
+        }
     }
 
     fn identity(&mut self, a: &Aircraft) {
