@@ -6,10 +6,10 @@ use super::Snapshot;
 use crate::time::Timestamp;
 
 /// Five seconds of ticks: steady enough to read, and quick enough to tune an antenna by.
-const READINGS: usize = 21;
+const TICKS: usize = 21;
 
 #[derive(Clone, Copy, Debug)]
-struct Reading {
+struct Counters {
     time: Timestamp,
     frames: u64,
     samples: u64,
@@ -17,15 +17,15 @@ struct Reading {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Recent(VecDeque<Reading>);
+pub(crate) struct Recent(VecDeque<Counters>);
 
 impl Recent {
     pub(crate) fn update(&mut self, Snapshot { now, health, .. }: Snapshot<'_>) {
-        if self.0.len() == READINGS {
+        if self.0.len() == TICKS {
             self.0.pop_front();
         }
         let demod = health.sampling.as_ref().map(|sampling| &sampling.demod);
-        self.0.push_back(Reading {
+        self.0.push_back(Counters {
             time: now,
             frames: health.frames(),
             samples: demod.map_or(0, |demod| demod.samples),
@@ -42,7 +42,7 @@ impl Recent {
         self.ratio(|r| r.clipped_samples as f64, |r| r.samples as f64)
     }
 
-    fn ratio(&self, over: fn(&Reading) -> f64, under: fn(&Reading) -> f64) -> f64 {
+    fn ratio(&self, over: fn(&Counters) -> f64, under: fn(&Counters) -> f64) -> f64 {
         match (self.0.front(), self.0.back()) {
             (Some(old), Some(new)) if under(new) > under(old) => {
                 (over(new) - over(old)) / (under(new) - under(old))

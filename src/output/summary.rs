@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::modes::{Emergency, Source};
+use crate::registry::Airframe;
 use crate::time::Timestamp;
 use crate::track::{Aircraft, Value};
 
@@ -11,6 +12,10 @@ use crate::track::{Aircraft, Value};
 pub(crate) struct Summary {
     /// The address, after a `~` if it is not ICAO's.
     pub(crate) id: String,
+    /// The JSON's `source`.
+    pub(crate) source: &'static str,
+    #[serde(flatten)]
+    pub(crate) airframe: Airframe,
     pub(crate) callsign: Option<String>,
     pub(crate) category: Option<String>,
     pub(crate) squawk: Option<String>,
@@ -20,6 +25,8 @@ pub(crate) struct Summary {
     pub(crate) mlat: bool,
     /// Multilateration contradicts the position that the aircraft states.
     pub(crate) suspect: bool,
+    /// Another aircraft is being tracked under the same address.
+    pub(crate) duplicate_address: bool,
     pub(crate) lat: Option<f64>,
     pub(crate) lon: Option<f64>,
     pub(crate) position_age_s: Option<f64>,
@@ -30,6 +37,8 @@ pub(crate) struct Summary {
     pub(crate) vertical_rate_fpm: Option<i32>,
     pub(crate) ground_speed_kt: Option<f64>,
     pub(crate) track_deg: Option<f64>,
+    /// Where its symbol points: the track, or the heading if that is better known.
+    pub(crate) direction_deg: Option<f64>,
     pub(crate) rssi_dbfs: Option<f64>,
     pub(crate) frames: u64,
     pub(crate) age_s: f64,
@@ -43,7 +52,9 @@ impl Summary {
         let (place, position) = (aircraft.place.value(), aircraft.position());
         let since_position = |time| aircraft.last_seen.seconds_since(time).abs();
         let summary = Self {
-            id: aircraft.address.to_string(),
+            id: aircraft.id().to_string(),
+            source: aircraft.source().name(),
+            airframe: Airframe::clone(&aircraft.airframe),
             callsign: aircraft.callsign.value().map(|text| text.to_string()),
             category: aircraft.category.value().map(|code| code.to_string()),
             squawk: aircraft.squawk.value().map(|code| code.to_string()),
@@ -51,6 +62,7 @@ impl Summary {
             on_ground: aircraft.on_ground.value() == Some(true),
             mlat: aircraft.source() == Source::Mlat,
             suspect: aircraft.position_suspect,
+            duplicate_address: aircraft.duplicate_address,
             lat: position.map(|position| position.lat),
             lon: position.map(|position| position.lon),
             position_age_s: aircraft.place.map(|place| since_position(place.time)),
@@ -60,6 +72,7 @@ impl Summary {
             vertical_rate_fpm: aircraft.vertical_rate_fpm().value(),
             ground_speed_kt: aircraft.ground_speed_kt.value(),
             track_deg: aircraft.track_deg.value(),
+            direction_deg: aircraft.direction_deg(),
             rssi_dbfs: aircraft.rssi_dbfs.value().map(f64::from),
             frames: aircraft.frames,
             age_s: 0.0,
@@ -76,6 +89,25 @@ impl Summary {
             age_s,
             ..self
         }
+    }
+
+    /// Whether each word of a search is in one of its texts. Case and hyphens do not count, so
+    /// `fhnav` finds F-HNAV. The page searches the same way.
+    pub(crate) fn matches(&self, search: &str) -> bool {
+        let fold = |text: &str| text.to_lowercase().replace('-', "");
+        let airframe = &self.airframe;
+        let texts = [
+            Some(self.id.as_str()),
+            self.callsign.as_deref(),
+            self.squawk.as_deref(),
+            airframe.registration.as_deref(),
+            airframe.type_code.as_deref(),
+            airframe.description.as_deref(),
+            airframe.operator.as_deref(),
+            airframe.country,
+        ];
+        let has = |word: &str| texts.iter().flatten().any(|text| fold(text).contains(word));
+        fold(search).split_whitespace().all(has)
     }
 
     /// Takes in what is known from before the aircraft expired and came back.
@@ -96,6 +128,8 @@ fn describe(emergency: Emergency) -> &'static str {
         Emergency::MinimumFuel => "minimum fuel",
         Emergency::NoCommunications => "radio failure",
         Emergency::UnlawfulInterference => "unlawful interference",
+        Emergency::LostLink => "lost link",
+        Emergency::DistressAutomatic | Emergency::DistressManual => "distress",
         other => other.name(),
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::sky::Details;
-use super::trail::{Corner, Point, Trail};
+use super::details::Details;
+use super::trail::{Point, Trail, Vertex};
 use crate::output::{Snapshot, Summary};
 use crate::time::Timestamp;
 use crate::track::{Aircraft, TrackId, Value};
@@ -15,57 +15,58 @@ use crate::track::{Aircraft, TrackId, Value};
 const MAX_TRAILS: usize = 5000;
 /// What a browser can still list and draw. Those that left first make way.
 const MAX_DEPARTED: usize = 5000;
-const MAX_DEPARTED_CORNERS: usize = 400_000;
+const MAX_DEPARTED_VERTICES: usize = 400_000;
 /// One dot of signal against range in this long, so that the chart spans many aircraft.
 const DOT_PERIOD_S: f64 = 5.0;
 
-/// An aircraft in an edition.
+/// An aircraft as the page gets it.
 #[derive(Clone)]
 pub(super) struct Flight {
     pub(super) summary: Summary,
     pub(super) details: Details,
-    pub(super) corners: Arc<Vec<Corner>>,
-    /// The edition since which it has been listed without a break.
+    pub(super) vertices: Arc<Vec<Vertex>>,
+    /// The revision since which it has been listed without a break.
     pub(super) listed_since: u64,
 }
 
-struct Followed {
+struct Tracked {
     trail: Trail,
     since: u64,
     last_dot: Option<Timestamp>,
 }
 
 pub(super) struct Flights {
-    /// The number of the next edition.
-    edition: u64,
-    followed: FxHashMap<TrackId, Followed>,
+    /// The revision of the next state to be published.
+    revision: u64,
+    tracked: FxHashMap<TrackId, Tracked>,
     departed: Option<Departed>,
 }
 
 impl Flights {
     pub(super) fn new(keep_departed: bool) -> Self {
         Self {
-            edition: 1,
-            followed: FxHashMap::default(),
+            revision: 1,
+            tracked: FxHashMap::default(),
             departed: keep_departed.then(Departed::default),
         }
     }
 
     /// Adds an aircraft's position to its trail, and tells whether it is due a dot on the chart.
     pub(super) fn extend_trail(&mut self, aircraft: &Aircraft) -> bool {
-        let room = self.followed.len() < MAX_TRAILS || self.followed.contains_key(&aircraft.id());
+        let room = self.tracked.len() < MAX_TRAILS || self.tracked.contains_key(&aircraft.id());
         // Only confirmed aircraft are seen to expire.
         let Some(place) = aircraft.place.filter(|_| room && aircraft.is_confirmed()) else {
             return false;
         };
-        let followed = self.followed.entry(aircraft.id()).or_insert_with(|| {
+        let tracked = self.tracked.entry(aircraft.id()).or_insert_with(|| {
             let earlier = self
                 .departed
                 .as_ref()
                 .and_then(|all| all.flights.get(&aircraft.id()));
-            Followed {
-                trail: earlier.map_or_else(Trail::default, |flight| Trail::resume(&flight.corners)),
-                since: self.edition,
+            Tracked {
+                trail: earlier
+                    .map_or_else(Trail::default, |flight| Trail::resume(&flight.vertices)),
+                since: self.revision,
                 last_dot: None,
             }
         });
@@ -75,31 +76,31 @@ impl Flights {
             position: place.value.position,
             altitude_ft: altitude_ft.filter(|_| !place.value.surface),
         };
-        followed.trail.push(point, self.edition);
-        let due = followed
+        tracked.trail.push(point, self.revision);
+        let due = tracked
             .last_dot
             .is_none_or(|time| place.age_s(time) >= DOT_PERIOD_S);
         if due {
-            followed.last_dot = Some(place.time);
+            tracked.last_dot = Some(place.time);
         }
         due
     }
 
     pub(super) fn expire(&mut self, aircraft: &Aircraft) {
-        if let Some(followed) = self.followed.get_mut(&aircraft.id()) {
-            followed.trail.close(self.edition);
+        if let Some(tracked) = self.tracked.get_mut(&aircraft.id()) {
+            tracked.trail.close(self.revision);
         }
         let flight = self.flight(aircraft, aircraft.last_seen);
-        self.followed.remove(&aircraft.id());
+        self.tracked.remove(&aircraft.id());
         if let Some(departed) = &mut self.departed {
             departed.add(aircraft.id(), flight);
         }
     }
 
-    /// The number and the flights of a new edition. The last of a replay has all that were seen.
+    /// The revision and the flights of a new state. The last of a replay has all that were seen.
     pub(super) fn publish(&mut self, snapshot: Snapshot<'_>, last: bool) -> (u64, Vec<Flight>) {
         let Snapshot { now, tracker, .. } = snapshot;
-        let number = self.edition;
+        let number = self.revision;
         let flights = if last && self.departed.is_some() {
             tracker
                 .aircraft()
@@ -117,7 +118,7 @@ impl Flights {
                 .map(|aircraft| self.flight(aircraft, now))
                 .collect()
         };
-        self.edition += 1;
+        self.revision += 1;
         (number, flights)
     }
 
@@ -127,12 +128,12 @@ impl Flights {
     }
 
     fn flight(&self, aircraft: &Aircraft, now: Timestamp) -> Flight {
-        let followed = self.followed.get(&aircraft.id());
+        let tracked = self.tracked.get(&aircraft.id());
         Flight {
             summary: Summary::new(aircraft, now),
             details: Details::new(aircraft),
-            corners: followed.map_or_else(Arc::default, |f| Arc::clone(f.trail.corners())),
-            listed_since: followed.map_or(self.edition, |followed| followed.since),
+            vertices: tracked.map_or_else(Arc::default, |f| Arc::clone(f.trail.vertices())),
+            listed_since: tracked.map_or(self.revision, |tracked| tracked.since),
         }
     }
 }
@@ -142,7 +143,7 @@ struct Departed {
     flights: FxHashMap<TrackId, Flight>,
     /// In the order in which they first left.
     order: VecDeque<TrackId>,
-    corners: usize,
+    vertices: usize,
     forgotten: u64,
 }
 
@@ -150,23 +151,23 @@ impl Departed {
     fn add(&mut self, id: TrackId, mut flight: Flight) {
         match self.flights.remove(&id) {
             Some(earlier) => {
-                self.corners -= earlier.corners.len();
+                self.vertices -= earlier.vertices.len();
                 flight.summary = flight.summary.after(&earlier.summary);
-                if flight.corners.is_empty() {
-                    flight.corners = earlier.corners;
+                if flight.vertices.is_empty() {
+                    flight.vertices = earlier.vertices;
                 }
             }
             None => self.order.push_back(id),
         }
-        self.corners += flight.corners.len();
+        self.vertices += flight.vertices.len();
         self.flights.insert(id, flight);
-        while (self.flights.len() > MAX_DEPARTED || self.corners > MAX_DEPARTED_CORNERS)
+        while (self.flights.len() > MAX_DEPARTED || self.vertices > MAX_DEPARTED_VERTICES)
             && let Some(first) = self.order.pop_front()
         {
-            self.corners -= self
+            self.vertices -= self
                 .flights
                 .remove(&first)
-                .map_or(0, |gone| gone.corners.len());
+                .map_or(0, |gone| gone.vertices.len());
             self.forgotten += 1;
         }
     }
@@ -185,28 +186,28 @@ mod tests {
         }
     }
 
-    fn flight(corners: usize) -> Flight {
-        let corner = Corner {
+    fn flight(vertices: usize) -> Flight {
+        let vertex = Vertex {
             point: Point {
                 time: Timestamp::default(),
                 position: Position { lat: 0.0, lon: 0.0 },
                 altitude_ft: None,
             },
             after_gap: false,
-            edition: 1,
+            revision: 1,
         };
         Flight {
             summary: Summary::default(),
             details: Details::default(),
-            corners: Arc::new(vec![corner; corners]),
+            vertices: Arc::new(vec![vertex; vertices]),
             listed_since: 1,
         }
     }
 
     #[test]
     fn those_that_left_first_make_way() {
-        for (corners, room) in [(1, MAX_DEPARTED), (500, MAX_DEPARTED_CORNERS / 500)] {
-            let (mut departed, flight) = (Departed::default(), flight(corners));
+        for (vertices, room) in [(1, MAX_DEPARTED), (500, MAX_DEPARTED_VERTICES / 500)] {
+            let (mut departed, flight) = (Departed::default(), flight(vertices));
             for address in 0..room as u32 + 7 {
                 departed.add(id(address), flight.clone());
             }
@@ -220,7 +221,7 @@ mod tests {
         let mut departed = Departed::default();
         departed.add(id(1), flight(9));
         departed.add(id(1), flight(0));
-        assert_eq!(departed.flights[&id(1)].corners.len(), 9);
-        assert_eq!((departed.corners, departed.order.len()), (9, 1));
+        assert_eq!(departed.flights[&id(1)].vertices.len(), 9);
+        assert_eq!((departed.vertices, departed.order.len()), (9, 1));
     }
 }

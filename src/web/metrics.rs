@@ -2,15 +2,15 @@
 
 use std::fmt::Write;
 
-use super::Edition;
+use super::state::PageState;
 use crate::mlat::{NetworkStatus, StationState, StationStatus};
 use crate::output::Sampling;
 
 pub(super) const CONTENT_TYPE: &str = "text/plain; version=0.0.4; charset=utf-8";
 
-pub(super) fn encode(edition: &Edition) -> String {
-    let health = &edition.health;
-    let flights = || edition.flights.iter().map(|flight| &flight.summary);
+pub(super) fn encode(state: &PageState) -> String {
+    let health = &state.health;
+    let flights = || state.flights.iter().map(|flight| &flight.summary);
     let mut out = Metrics::default();
 
     let frames = health.frames_by_df.iter().enumerate();

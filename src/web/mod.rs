@@ -1,70 +1,42 @@
 //! The map page, with the JSON and the metrics that are served beside it.
 //!
-//! The receiver's thread keeps the trails and the charts, and twice a second publishes an
-//! [`Edition`] of them. The server's thread only ever reads editions.
+//! On the receiver's thread, [`Web`] keeps a history: `flights` with their `trail` and `details`,
+//! and the `charts`. Twice a second it publishes a `state` made from them.
+//!
+//! The thread of the `server` only reads the latest state. `routes` serves the files of page/, and
+//! has `sky` and `metrics` encode the state. The two Python scripts make the page's map data.
 
+mod charts;
+mod details;
 mod flights;
 mod metrics;
-mod reception;
 mod routes;
 mod server;
 mod sky;
+mod state;
 mod trail;
 
 use std::io;
 use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
-use axum::body::Bytes;
 use tokio::sync::watch;
 
-use crate::output::{Context, Event, Health, Observer, Recent, Snapshot, tar1090};
+use crate::output::{Context, Event, Health, Observer, Snapshot, tar1090};
 use crate::time::Timestamp;
-use crate::track::{Aircraft, Tracker};
-use flights::{Flight, Flights};
-use reception::{Charts, Reception};
+use crate::track::Tracker;
+use state::{History, PageState};
 
 /// Just under two ticks of a live source. A replay's ticks come far faster, and most are let pass.
-const EDITION_PERIOD: Duration = Duration::from_millis(450);
-
-/// What holds for every edition.
-struct Setting {
-    context: Context,
-    /// The URL template of a street map.
-    tiles: Option<String>,
-    /// Tells a page that was left open that the program has been restarted.
-    run: u64,
-}
-
-/// Everything that is served, as it stood at one instant.
-struct Edition {
-    setting: Arc<Setting>,
-    number: u64,
-    now: Timestamp,
-    ended: bool,
-    health: Health,
-    frames_per_second: f64,
-    clipped_share: f64,
-    flights: Vec<Flight>,
-    charts: Charts,
-    aircraft_json: Bytes,
-}
+const PUBLISH_PERIOD: Duration = Duration::from_millis(450);
 
 /// The receiver's side of the page.
 pub(crate) struct Web {
-    record: Record,
+    history: History,
     address: SocketAddr,
-    editions: watch::Sender<Arc<Edition>>,
+    states: watch::Sender<Arc<PageState>>,
     published: Option<Instant>,
-}
-
-/// What editions are made from.
-struct Record {
-    setting: Arc<Setting>,
-    flights: Flights,
-    reception: Reception,
-    recent: Recent,
 }
 
 impl Web {
@@ -75,25 +47,13 @@ impl Web {
         tiles: Option<(&str, &str)>,
     ) -> io::Result<Self> {
         let (template, origin) = tiles.unzip();
-        let mut record = Record {
-            setting: Arc::new(Setting {
-                context: context.clone(),
-                tiles: template.map(String::from),
-                run: SystemTime::UNIX_EPOCH
-                    .elapsed()
-                    .unwrap_or_default()
-                    .as_millis() as u64,
-            }),
-            flights: Flights::new(context.replay),
-            reception: Reception::new(),
-            recent: Recent::default(),
-        };
+        let mut history = History::new(context, template);
         let empty = Snapshot {
             now: Timestamp::default(),
             tracker: &Tracker::default(),
             health: &Health::default(),
         };
-        let (editions, readers) = watch::channel(record.edition(empty, false));
+        let (states, readers) = watch::channel(history.next_state(empty, false));
         let routes = routes::routes(
             readers,
             tar1090::receiver_json(context),
@@ -103,66 +63,35 @@ impl Web {
         server::spawn(listener, routes.map_err(io::Error::other)?)?;
         log::info!("the map is at http://{address}/");
         Ok(Self {
-            record,
+            history,
             address,
-            editions,
+            states,
             published: None,
         })
     }
 
     fn advance(&mut self, snapshot: Snapshot<'_>, ended: bool) {
-        self.record.recent.update(snapshot);
-        self.record.reception.tick(snapshot);
-        if ended
-            || self
-                .published
-                .is_none_or(|time| time.elapsed() >= EDITION_PERIOD)
-        {
-            self.editions
-                .send_replace(self.record.edition(snapshot, ended));
+        self.history.tick(snapshot);
+        let is_due = (self.published).is_none_or(|time| time.elapsed() >= PUBLISH_PERIOD);
+        if ended || is_due {
+            let state = self.history.next_state(snapshot, ended);
+            self.states.send_replace(state);
             self.published = Some(Instant::now());
         }
     }
 }
 
-impl Record {
-    /// Takes in an aircraft's new position.
-    fn locate(&mut self, aircraft: &Aircraft, rssi_dbfs: Option<f32>) {
-        let due_a_dot = self.flights.extend_trail(aircraft);
-        self.reception
-            .add_position(aircraft, rssi_dbfs.filter(|_| due_a_dot));
-    }
-
-    fn edition(&mut self, snapshot: Snapshot<'_>, ended: bool) -> Arc<Edition> {
-        let mut aircraft_json = Vec::new();
-        tar1090::aircraft_json(snapshot, &mut aircraft_json);
-        let (number, flights) = self.flights.publish(snapshot, ended);
-        Arc::new(Edition {
-            setting: Arc::clone(&self.setting),
-            number,
-            now: snapshot.now,
-            ended,
-            health: snapshot.health.clone(),
-            frames_per_second: self.recent.frames_per_second(),
-            clipped_share: self.recent.clipped_share(),
-            flights,
-            charts: self.reception.charts.clone(),
-            aircraft_json: aircraft_json.into(),
-        })
-    }
-}
-
 impl Observer for Web {
     fn observe(&mut self, event: Event<'_>) -> io::Result<()> {
+        let history = &mut self.history;
         match event {
             Event::Frame(reception, update) if update.place.is_some() => {
-                self.record
-                    .locate(update.aircraft, reception.signal.rssi_dbfs);
+                history.add_position(update.aircraft, reception.signal.rssi_dbfs);
             }
             Event::Frame(..) => {}
-            Event::Fix(_, aircraft) => self.record.locate(aircraft, None),
-            Event::Expired(_, aircraft) => self.record.flights.expire(aircraft),
-            Event::Samples(samples) => self.record.reception.add_samples(samples),
+            Event::Fix(_, aircraft) => history.add_position(aircraft, None),
+            Event::Expired(_, aircraft) => history.flights.expire(aircraft),
+            Event::Samples(samples) => history.recorder.add_samples(samples),
             Event::Tick(snapshot) => self.advance(snapshot, false),
             Event::End(snapshot) => self.advance(snapshot, true),
         }
@@ -170,7 +99,7 @@ impl Observer for Web {
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        let forgotten = self.record.flights.forgotten();
+        let forgotten = self.history.flights.forgotten();
         if forgotten > 0 {
             let address = self.address;
             log::warn!(
@@ -181,12 +110,6 @@ impl Observer for Web {
     }
 
     fn outlasts_the_run(&self) -> bool {
-        self.record.setting.context.replay
+        self.history.config.context.replay
     }
-}
-
-/// Keeps digits that mean nothing out of the JSON.
-fn rounded(value: f64, decimals: i32) -> f64 {
-    let scale = 10f64.powi(decimals);
-    (value * scale).round() / scale
 }

@@ -10,7 +10,8 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use tokio::sync::watch;
 
-use super::{Edition, metrics, sky};
+use super::state::PageState;
+use super::{metrics, sky};
 
 const JSON: &str = "application/json";
 
@@ -21,17 +22,20 @@ macro_rules! files {
 }
 
 static FILES: &[(&str, &[u8])] = files! {
-    "index.html" "icon.svg" "basemap.bin" "page.css" "sky.css" "station.css"
-    "basemap.js" "camera.js" "charts.js" "colours.js" "controls.js" "details.js" "dom.js" "feed.js"
-    "format.js" "geo.js" "gestures.js" "labels.js" "list.js" "main.js" "map.js" "shapes.js"
-    "sites.js" "station.js" "symbols.js" "tiles.js" "trace.js" "trails.js"
+    "index.html" "icon.svg" "basemap.bin" "places.tsv.gz"
+    "list.css" "page.css" "sky.css" "station.css"
+    "basemap.js" "camera.js" "charts.js" "colours.js" "columns.js" "controls.js" "describe.js"
+    "details.js" "dom.js" "feed.js" "filter.js" "format.js" "geo.js" "gestures.js" "grid.js"
+    "header.js" "labels.js" "link.js" "list.js" "main.js" "map.js" "options.js" "places.js"
+    "shapes.js" "sites.js" "station.js" "storage.js" "symbols.js" "tiles.js" "trace.js" "trails.js"
+    "units.js"
 };
 
-type Editions = State<watch::Receiver<Arc<Edition>>>;
+type States = State<watch::Receiver<Arc<PageState>>>;
 
 /// `tile_origin` is the only other host that the browser will let the page reach.
 pub(super) fn routes(
-    editions: watch::Receiver<Arc<Edition>>,
+    states: watch::Receiver<Arc<PageState>>,
     receiver_json: Vec<u8>,
     tile_origin: &str,
 ) -> Result<Router, InvalidHeaderValue> {
@@ -43,7 +47,7 @@ pub(super) fn routes(
         .route("/data/receiver.json", get(typed(JSON, receiver_json)))
         .route("/metrics", get(metrics))
         .route("/page/sky.json", get(sky))
-        .route("/page/reception.json", get(reception));
+        .route("/page/reception.json", get(charts));
     for &(name, bytes) in FILES {
         let file = get(typed(content_type(name), bytes));
         if name == "index.html" {
@@ -67,7 +71,7 @@ pub(super) fn routes(
             "There is nothing at this address. The map is at /\n",
         ))
         .layer(axum::middleware::map_response(guard))
-        .with_state(editions))
+        .with_state(states))
 }
 
 fn typed<B>(content_type: &'static str, body: B) -> ([(header::HeaderName, &'static str); 1], B) {
@@ -85,31 +89,31 @@ fn content_type(name: &str) -> &'static str {
 }
 
 /// The channel is locked only for this long, so no client can hold up the receiver.
-fn latest(State(editions): Editions) -> Arc<Edition> {
-    Arc::clone(&editions.borrow())
+fn latest(State(states): States) -> Arc<PageState> {
+    Arc::clone(&states.borrow())
 }
 
-async fn aircraft(editions: Editions) -> impl IntoResponse {
-    typed(JSON, latest(editions).aircraft_json.clone())
+async fn aircraft(states: States) -> impl IntoResponse {
+    typed(JSON, latest(states).aircraft_json.clone())
 }
 
-async fn metrics(editions: Editions) -> impl IntoResponse {
-    typed(metrics::CONTENT_TYPE, metrics::encode(&latest(editions)))
+async fn metrics(states: States) -> impl IntoResponse {
+    typed(metrics::CONTENT_TYPE, metrics::encode(&latest(states)))
 }
 
-async fn sky(editions: Editions, Query(request): Query<sky::Request>) -> impl IntoResponse {
-    let answer = sky::answer(&latest(editions), &request);
+async fn sky(states: States, Query(request): Query<sky::Request>) -> impl IntoResponse {
+    let answer = sky::answer(&latest(states), &request);
     answer
         .map(|body| typed(JSON, body))
         .or(Err(StatusCode::INTERNAL_SERVER_ERROR))
 }
 
-async fn reception(editions: Editions) -> impl IntoResponse {
-    let edition = latest(editions);
-    let elapsed_s = edition.now.seconds_since(edition.health.started);
-    let charts = edition
+async fn charts(states: States) -> impl IntoResponse {
+    let state = latest(states);
+    let elapsed_s = state.now.seconds_since(state.health.started);
+    let charts = state
         .charts
-        .to_json(&edition.health, elapsed_s, edition.clipped_share);
+        .to_json(&state.health, elapsed_s, state.clipped_share);
     typed(JSON, charts.to_string())
 }
 

@@ -27,44 +27,44 @@ pub(super) struct Point {
 
 /// A point that the line passes through.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Corner {
+pub(super) struct Vertex {
     pub(super) point: Point,
-    /// No line joins it to the corner before.
+    /// No line joins it to the vertex before.
     pub(super) after_gap: bool,
-    /// The edition of the sky in which it came to stand where it does in the trail.
-    pub(super) edition: u64,
+    /// The revision of the page's state in which it took its present place in the trail.
+    pub(super) revision: u64,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Trail {
     /// Shared with the server, and copied only when it changes.
-    corners: Arc<Vec<Corner>>,
-    /// The points since the last corner, all close to one straight line.
+    vertices: Arc<Vec<Vertex>>,
+    /// The points since the last vertex, all close to one straight line.
     straight: Vec<Point>,
 }
 
 impl Trail {
-    /// Goes on from the corners of an earlier visit.
-    pub(super) fn resume(corners: &Arc<Vec<Corner>>) -> Self {
+    /// Goes on from the vertices of an earlier visit.
+    pub(super) fn resume(vertices: &Arc<Vec<Vertex>>) -> Self {
         Self {
-            corners: Arc::clone(corners),
+            vertices: Arc::clone(vertices),
             straight: Vec::new(),
         }
     }
 
-    pub(super) fn corners(&self) -> &Arc<Vec<Corner>> {
-        &self.corners
+    pub(super) fn vertices(&self) -> &Arc<Vec<Vertex>> {
+        &self.vertices
     }
 
-    pub(super) fn push(&mut self, point: Point, edition: u64) {
-        let Some(start) = self.corners.last().map(|corner| corner.point) else {
-            return self.add_corner(point, false, edition);
+    pub(super) fn push(&mut self, point: Point, revision: u64) {
+        let Some(start) = self.vertices.last().map(|vertex| vertex.point) else {
+            return self.add_vertex(point, false, revision);
         };
         let latest = self.straight.last().unwrap_or(&start);
         let interval_s = point.time.seconds_since(latest.time).abs();
         if interval_s > GAP_S {
-            self.close(edition);
-            self.add_corner(point, true, edition);
+            self.close(revision);
+            self.add_vertex(point, true, revision);
         } else if interval_s >= MIN_INTERVAL_S {
             let tolerance_m = match point.altitude_ft {
                 Some(_) => TOLERANCE_IN_FLIGHT_M,
@@ -74,46 +74,46 @@ impl Trail {
             let long = point.time.seconds_since(start.time).abs() > MAX_INTERVAL_S;
             let full = self.straight.len() as f64 > MAX_INTERVAL_S / MIN_INTERVAL_S;
             if long || full || self.straight.iter().any(strays) {
-                self.close(edition);
+                self.close(revision);
             }
             self.straight.push(point);
         }
     }
 
-    /// Makes a corner of the latest point.
-    pub(super) fn close(&mut self, edition: u64) {
+    /// Makes a vertex of the latest point.
+    pub(super) fn close(&mut self, revision: u64) {
         if let Some(&latest) = std::mem::take(&mut self.straight).last() {
-            self.add_corner(latest, false, edition);
+            self.add_vertex(latest, false, revision);
         }
     }
 
-    fn add_corner(&mut self, point: Point, after_gap: bool, edition: u64) {
-        let corners = Arc::make_mut(&mut self.corners);
-        if corners.len() == MAX_POINTS {
-            *corners = thinned(corners, edition);
+    fn add_vertex(&mut self, point: Point, after_gap: bool, revision: u64) {
+        let vertices = Arc::make_mut(&mut self.vertices);
+        if vertices.len() == MAX_POINTS {
+            *vertices = thinned(vertices, revision);
         }
-        corners.push(Corner {
+        vertices.push(Vertex {
             point,
             after_gap,
-            edition,
+            revision,
         });
     }
 }
 
-/// Leaves out the quarter of the corners that matter least, no two of them neighbours.
-fn thinned(corners: &[Corner], edition: u64) -> Vec<Corner> {
+/// Leaves out the quarter of the vertices that matter least, no two of them neighbours.
+fn thinned(vertices: &[Vertex], revision: u64) -> Vec<Vertex> {
     let weigh = |index: usize| {
-        let [before, corner, after] = [index - 1, index, index + 1].map(|at| corners[at]);
-        if corner.after_gap || after.after_gap {
+        let [before, vertex, after] = [index - 1, index, index + 1].map(|at| vertices[at]);
+        if vertex.after_gap || after.after_gap {
             return (f64::INFINITY, index);
         }
-        let deviation_m = deviation_m(&before.point, &corner.point, &after.point);
+        let deviation_m = deviation_m(&before.point, &vertex.point, &after.point);
         (deviation_m, index)
     };
-    let mut candidates: Vec<_> = (1..corners.len() - 1).step_by(2).map(weigh).collect();
+    let mut candidates: Vec<_> = (1..vertices.len() - 1).step_by(2).map(weigh).collect();
     candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut kept: Vec<_> = corners.iter().map(|&c| Corner { edition, ..c }).collect();
-    let mut dropped: Vec<_> = candidates[..corners.len() / 4]
+    let mut kept: Vec<_> = vertices.iter().map(|&c| Vertex { revision, ..c }).collect();
+    let mut dropped: Vec<_> = candidates[..vertices.len() / 4]
         .iter()
         .map(|c| c.1)
         .collect();
@@ -164,11 +164,11 @@ mod tests {
         point(second, centre.moved(f64::from(second) * 2.0, 4000.0))
     }
 
-    fn trail_of(points: impl Iterator<Item = Point>) -> Vec<Corner> {
+    fn trail_of(points: impl Iterator<Item = Point>) -> Vec<Vertex> {
         let mut trail = Trail::default();
         points.for_each(|point| trail.push(point, 1));
         trail.close(1);
-        trail.corners().to_vec()
+        trail.vertices().to_vec()
     }
 
     #[test]
@@ -180,10 +180,10 @@ mod tests {
 
     #[test]
     fn a_turn_keeps_its_shape() {
-        let corners = trail_of((0..180).map(circling));
-        assert!(corners.len() < 30, "{}", corners.len());
+        let vertices = trail_of((0..180).map(circling));
+        assert!(vertices.len() < 30, "{}", vertices.len());
         for point in (0..180).map(circling) {
-            let legs = corners.windows(2);
+            let legs = vertices.windows(2);
             let misses = legs.map(|leg| deviation_m(&leg[0].point, &point, &leg[1].point));
             assert!(misses.fold(f64::MAX, f64::min) <= TOLERANCE_IN_FLIGHT_M);
         }
@@ -191,11 +191,11 @@ mod tests {
 
     #[test]
     fn a_long_flight_is_bounded_and_keeps_its_ends_and_its_gap() {
-        let corners = trail_of((0..20_000).chain(21_000..40_000).map(circling));
-        assert!((MAX_POINTS / 2..=MAX_POINTS).contains(&corners.len()));
-        assert_eq!(corners[0].point, circling(0));
-        assert_eq!(corners.last().unwrap().point, circling(39_999));
-        let gaps: Vec<_> = corners.iter().filter(|c| c.after_gap).collect();
+        let vertices = trail_of((0..20_000).chain(21_000..40_000).map(circling));
+        assert!((MAX_POINTS / 2..=MAX_POINTS).contains(&vertices.len()));
+        assert_eq!(vertices[0].point, circling(0));
+        assert_eq!(vertices.last().unwrap().point, circling(39_999));
+        let gaps: Vec<_> = vertices.iter().filter(|c| c.after_gap).collect();
         assert_eq!(gaps.len(), 1);
         assert_eq!(gaps[0].point, circling(21_000));
     }

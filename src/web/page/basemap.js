@@ -76,16 +76,21 @@ export function drawGround(context, camera, basemap) {
     paint(inSight(camera, basemap.countries), INK.border);
   }
   paint(graticule(camera), INK.graticule);
+}
 
-  // Haze gives depth, and hides how crowded the far ground is.
-  if (camera.sinPitch > 0) {
-    const haze = context.createLinearGradient(0, 0, 0, camera.height / 2);
-    haze.addColorStop(0, INK.sea);
-    haze.addColorStop(1, `${INK.sea}00`);
-    context.fillStyle = haze;
-    context.globalAlpha = camera.sinPitch ** 2;
-    context.fillRect(0, 0, camera.width, camera.height / 2);
-  }
+/**
+ * Haze gives depth to a tilted view, and hides how crowded the far ground is.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Camera} camera
+ */
+export function drawHaze(context, camera) {
+  if (camera.sinPitch === 0) return;
+  const haze = context.createLinearGradient(0, 0, 0, camera.height / 2);
+  haze.addColorStop(0, INK.sea);
+  haze.addColorStop(1, `${INK.sea}00`);
+  context.fillStyle = haze;
+  context.globalAlpha = camera.sinPitch ** 2;
+  context.fillRect(0, 0, camera.width, camera.height / 2);
 }
 
 /**

@@ -26,7 +26,7 @@ function svg(tag, attributes, text = "") {
  * @param {HTMLElement} holder
  * @param {string} reason
  */
-export function excuse(holder, reason) {
+export function showReason(holder, reason) {
   holder.replaceChildren(element("p", [reason], "note"));
 }
 
@@ -149,7 +149,7 @@ export class Plot extends Drawing {
 export class Rose extends Drawing {
   /**
    * @param {HTMLElement} holder
-   * @param {number} farthest in km
+   * @param {number} farthest
    */
   constructor(holder, farthest) {
     super(holder);
@@ -157,8 +157,8 @@ export class Rose extends Drawing {
     this.step = roundStep((farthest * TICK_PX.ring) / this.radius);
     this.reach = this.step * Math.ceil(farthest / this.step);
     const [cx, cy] = this.pixel(0, 0);
-    for (let km = this.step; km <= this.reach; km += this.step) {
-      this.root.append(svg("circle", { class: "grid", cx, cy, r: cy - this.pixel(0, km)[1] }));
+    for (let range = this.step; range <= this.reach; range += this.step) {
+      this.root.append(svg("circle", { class: "grid", cx, cy, r: cy - this.pixel(0, range)[1] }));
     }
     for (let bearing = 0; bearing < 360; bearing += 30) {
       this.rule([cx, cy], this.pixel(bearing, this.reach));
@@ -170,11 +170,11 @@ export class Rose extends Drawing {
 
   /**
    * @param {number} bearing
-   * @param {number} km
+   * @param {number} range
    * @returns {Pair}
    */
-  pixel(bearing, km) {
-    const [length, angle] = [(km / this.reach) * this.radius, bearing * RADIANS];
+  pixel(bearing, range) {
+    const [length, angle] = [(range / this.reach) * this.radius, bearing * RADIANS];
     return [this.width / 2 + length * Math.sin(angle), this.height / 2 - length * Math.cos(angle)];
   }
 
@@ -184,16 +184,19 @@ export class Rose extends Drawing {
    */
   sectors(ranges, colour) {
     const width = 360 / ranges.length;
-    const outline = ranges.flatMap((km, n) => [n, n + 1].map((e) => this.pixel(e * width, km)));
+    const outline = ranges.flatMap((range, n) => [n, n + 1].map((e) => this.pixel(e * width, range)));
     const d = `${pathThrough(outline)}z`;
     this.root.append(svg("path", { d, fill: colour, "fill-opacity": 0.35, stroke: colour }));
   }
 
-  /** Labels the rings, over whatever has been drawn. */
-  labelRings() {
-    for (let km = this.step; km <= this.reach; km += this.step) {
-      const [x, y] = this.pixel(150, km);
-      this.label([x + 3, y + 6], km < this.reach ? number(km) : `${number(km)} km`, "start");
+  /**
+   * Labels the rings, over whatever has been drawn.
+   * @param {string} unit
+   */
+  labelRings(unit) {
+    for (let range = this.step; range <= this.reach; range += this.step) {
+      const [x, y] = this.pixel(150, range);
+      this.label([x + 3, y + 6], range < this.reach ? number(range) : `${number(range)} ${unit}`, "start");
     }
   }
 }

@@ -1,6 +1,6 @@
 // The map's colours. Altitudes fall into bands, so that many lines can share one stroke.
 
-/** @import { Aircraft, StationState } from "./feed.js" */
+/** @import { Flight, StationState } from "./feed.js" */
 
 export const INK = {
   sea: "#09111c",
@@ -9,6 +9,9 @@ export const INK = {
   border: "#4a5d75",
   province: "#283a4f",
   graticule: "#8fb4dc12",
+  town: "#687d96",
+  airport: "#62a399",
+  runway: "#52757c",
   ring: "#5fd4f438",
   ringText: "#6fa9c2",
   text: "#e2ebf5",
@@ -46,9 +49,9 @@ export function bandOf(feet) {
   return Math.max(0, Math.min(BANDS - 1, Math.floor((feet / TOP_FT) * BANDS)));
 }
 
-/** @param {Aircraft} aircraft */
-export function colourOf(aircraft) {
-  return PALETTE[bandOf(aircraft.on_ground ? null : aircraft.altitude_ft)];
+/** @param {Flight} flight */
+export function colourOf({ on_ground, outdated, altitude_ft }) {
+  return PALETTE[bandOf(on_ground || outdated ? null : altitude_ft)];
 }
 
 /** The bands as a CSS gradient. */

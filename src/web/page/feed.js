@@ -1,19 +1,29 @@
 // The sky as the server tells it. The types mirror src/web/sky.rs.
 
+import { NO_FILTER, matcher } from "./filter.js";
 import { toWorld } from "./geo.js";
 
+/** @import { Filter } from "./filter.js" */
 /** @import { Place, Point } from "./geo.js" */
 
 /**
  * @typedef {object} Aircraft
  * @property {string} id the address, after a ~ if it is not an ICAO one
+ * @property {string} source
  * @property {string} [callsign]
+ * @property {string} [registration]
+ * @property {string} [type]
+ * @property {string} [description]
+ * @property {string} [year]
+ * @property {string} [operator]
+ * @property {string} [country]
  * @property {string} [category]
  * @property {string} [squawk]
  * @property {string} [emergency]
  * @property {boolean} [on_ground]
  * @property {boolean} [mlat]
  * @property {boolean} [suspect]
+ * @property {boolean} [duplicate_address]
  * @property {number} [lat]
  * @property {number} [lon]
  * @property {number} [position_age_s]
@@ -23,6 +33,7 @@ import { toWorld } from "./geo.js";
  * @property {number} [vertical_rate_fpm]
  * @property {number} [ground_speed_kt]
  * @property {number} [track_deg]
+ * @property {number} [direction_deg] where its symbol points
  * @property {number} [rssi_dbfs]
  * @property {number} frames
  * @property {number} age_s
@@ -46,6 +57,17 @@ import { toWorld } from "./geo.js";
  */
 
 /**
+ * One of the receiver's sources: a radio, a feed or a file.
+ * @typedef {object} Input
+ * @property {string} name
+ * @property {boolean} lost
+ * @property {number} frames
+ * @property {number} unique_frames
+ * @property {number} reconnections
+ * @property {number} overflows
+ */
+
+/**
  * @typedef {object} Status
  * @property {number} now
  * @property {"live" | "replaying" | "ended" | "lost"} state
@@ -55,6 +77,7 @@ import { toWorld } from "./geo.js";
  * @property {number} frames_per_second
  * @property {Place | null} receiver
  * @property {Station[]} stations
+ * @property {Input[]} sources
  * @property {string | null} tiles
  */
 
@@ -68,10 +91,15 @@ import { toWorld } from "./geo.js";
  */
 
 /** @typedef {Point & { time: number, feet: number | null, afterGap: boolean }} TrailPoint */
-/** @typedef {Aircraft & { at: Point | null, path: TrailPoint[] }} Flight */
+/** @typedef {{ seconds: number, feet: number }} OldPosition its age, and the altitude there */
+/** @typedef {Aircraft & { at: Point | null, path: TrailPoint[], outdated?: OldPosition }} Flight */
 
 /** A server that takes longer than this counts as gone. */
 const TIMEOUT_MS = 20000;
+/** The server's figures change twice a second, unless its input has stalled. */
+const STALLED_MS = 5000;
+/** An older position is only where the aircraft was: an airliner has flown 3 km since. */
+const CURRENT_POSITION_S = 15;
 
 /**
  * @param {string} url
@@ -95,6 +123,13 @@ export class Sky {
   selected = null;
   /** @type {Record<string, unknown>} */
   details = {};
+  /** @type {Filter} */
+  filter = NO_FILTER;
+  /**
+   * The flights that pass the filter, and the selected one.
+   * @type {Flight[]}
+   */
+  shown = [];
   connected = false;
   /** When the status last moved on, by `performance.now()`. */
   receivedAt = 0;
@@ -107,7 +142,7 @@ export class Sky {
     const query = `run=${this.#run}&since=${this.#cursor}&select=${selected ?? ""}`;
     const answer = /** @type {Answer | null} */ (await getJson(`page/sky.json?${query}`));
     this.connected = answer !== null;
-    if (!answer) return connected;
+    if (!answer) return true;
     if (selected === this.selected) this.details = answer.details ?? {};
     if (answer.run === this.#run && answer.cursor === this.#cursor) return !connected;
 
@@ -129,6 +164,39 @@ export class Sky {
     return true;
   }
 
+  /** Works out which flights are shown, and which of them have only an old position. */
+  choose() {
+    const matches = matcher(this.filter);
+    this.shown = [...this.flights.values()].filter((f) => matches(f) || f.id === this.selected);
+    for (const flight of this.shown) {
+      const seconds = this.#positionAge(flight);
+      const isOld = flight.at && seconds > CURRENT_POSITION_S;
+      flight.outdated = isOld ? { seconds, feet: flight.path.at(-1)?.feet ?? 0 } : undefined;
+    }
+  }
+
+  /**
+   * After a replay each aircraft is shown as it was last heard, so the age is counted to then.
+   * @param {Flight} flight
+   */
+  #positionAge({ position_age_s, age_s, path }) {
+    const { state, now = 0 } = this.status ?? {};
+    const age = position_age_s ?? now - (path.at(-1)?.time ?? now);
+    return state === "ended" ? age - age_s : age + this.secondsOffline;
+  }
+
+  /** For how long nothing has been known of a receiver that was running. */
+  get secondsOffline() {
+    if (this.connected || this.status?.state === "ended") return 0;
+    return (performance.now() - this.receivedAt) / 1000;
+  }
+
+  /** Whether the rates in the status are those of the present. */
+  get isCurrent() {
+    const isRecent = performance.now() - this.receivedAt < STALLED_MS;
+    return this.connected && isRecent && this.status?.state !== "ended";
+  }
+
   get selectedFlight() {
     return this.flights.get(this.selected ?? "");
   }
@@ -143,7 +211,8 @@ export class Sky {
    */
   freshness({ age_s, position_age_s = age_s }) {
     if (!this.status || this.status.state === "ended") return 1;
-    return Math.max(0.15, Math.min(1, 1.15 - position_age_s / this.status.expire_s));
+    const seconds = position_age_s + this.secondsOffline;
+    return Math.max(0.15, Math.min(1, 1.15 - seconds / this.status.expire_s));
   }
 }
 

@@ -1,10 +1,5 @@
 // Values as people read them.
 
-/** @import { Aircraft } from "./feed.js" */
-
-/** Slower than this, an aircraft counts as level. The terminal's table agrees. */
-const LEVEL_FPM = 250;
-
 const FORMATS = [0, 1, 2, 3].map(
   (digits) =>
     new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
@@ -26,31 +21,6 @@ export function duration(seconds) {
   if (seconds < 7200) return `${Math.floor(seconds / 60)} min`;
   if (seconds < 172800) return `${Math.floor(seconds / 3600)} h`;
   return `${Math.floor(seconds / 86400)} days`;
-}
-
-/** @param {Aircraft} aircraft */
-export function nameOf(aircraft) {
-  return aircraft.callsign || aircraft.id;
-}
-
-/** @param {Aircraft} aircraft */
-export function altitudeOf(aircraft) {
-  return aircraft.on_ground ? "ground" : number(aircraft.altitude_ft);
-}
-
-/** @param {Aircraft} aircraft */
-export function trendOf({ vertical_rate_fpm: rate = 0, on_ground }) {
-  if (on_ground || Math.abs(rate) < LEVEL_FPM) return "";
-  return rate > 0 ? "↑" : "↓";
-}
-
-/**
- * What to say of a position that is not plain ADS-B.
- * @param {Aircraft} aircraft
- */
-export function markOf(aircraft) {
-  if (aircraft.suspect) return "SUSPECT";
-  return aircraft.mlat ? "MLAT" : "";
 }
 
 /**

@@ -1,13 +1,14 @@
 // Names beside the aircraft, as many as fit without covering anything.
 
 import { INK } from "./colours.js";
-import { altitudeOf, markOf, nameOf, trendOf } from "./format.js";
+import { altitudeOf, markOf, nameOf, trendOf } from "./describe.js";
+import { duration } from "./format.js";
+import { LabelGrid } from "./grid.js";
 
 /** @import { Camera } from "./camera.js" */
 /** @import { Flight } from "./feed.js" */
-/** @import { Sighting } from "./symbols.js" */
+/** @import { Marker } from "./symbols.js" */
 
-const CELL_PX = 6;
 const LINE_PX = 12;
 const GAP_PX = 15;
 const SYMBOL_PX = 12;
@@ -19,26 +20,26 @@ const CROWD = 120;
 /**
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
- * @param {Sighting[]} sightings
+ * @param {Marker[]} markers
  * @param {(string | null)[]} favoured the aircraft that must have a label
  * @param {DOMRect[]} covered the parts of the map that lie under something else
  */
-export function drawLabels(context, camera, sightings, favoured, covered) {
-  const room = new Room(camera.width, camera.height);
-  for (const { x, y, width, height } of covered) room.take(x, y, width, height);
-  for (const { x, y } of sightings) {
-    room.take(x - SYMBOL_PX / 2, y - SYMBOL_PX / 2, SYMBOL_PX, SYMBOL_PX);
+export function drawLabels(context, camera, markers, favoured, covered) {
+  const grid = new LabelGrid(camera.width, camera.height);
+  for (const { x, y, width, height } of covered) grid.take(x, y, width, height);
+  for (const { x, y } of markers) {
+    grid.take(x - SYMBOL_PX / 2, y - SYMBOL_PX / 2, SYMBOL_PX, SYMBOL_PX);
   }
-  /** @param {Sighting} sighting */
+  /** @param {Marker} marker */
   const urgency = ({ flight }) => +(favoured.includes(flight.id) || !!alarmOf(flight));
-  const queue = [...sightings].sort((a, b) => urgency(b) - urgency(a));
+  const queue = [...markers].sort((a, b) => urgency(b) - urgency(a));
 
   const labels = [];
-  for (const sighting of queue) {
-    const { x, y, flight, opacity } = sighting;
-    const urgent = urgency(sighting);
+  for (const marker of queue) {
+    const { x, y, flight, opacity } = marker;
+    const urgent = urgency(marker);
     const name = nameOf(flight);
-    const note = urgent || sightings.length <= CROWD ? noteOf(flight) : "";
+    const note = urgent || markers.length <= CROWD ? noteOf(flight) : "";
     const width = Math.max(name.length * LETTER_PX.name, note.length * LETTER_PX.note);
     const height = note ? 2 * LINE_PX : LINE_PX;
     const gap = urgent ? GAP_PX + 8 : GAP_PX;
@@ -46,10 +47,10 @@ export function drawLabels(context, camera, sightings, favoured, covered) {
       [x + gap, y - rise * height],
       [x - gap - width, y - rise * height],
     ]);
-    const free = places.find(([west, north]) => room.isFree(west, north, width, height));
+    const free = places.find(([west, north]) => grid.isFree(west, north, width, height));
     if (!free && !urgent) continue;
     const [left, top] = free ?? places[+(x + gap + width > camera.width)];
-    room.take(left, top, width, height);
+    grid.take(left, top, width, height);
     if (urgent) {
       context.globalAlpha = 1;
       context.fillStyle = INK.plate;
@@ -70,7 +71,7 @@ export function drawLabels(context, camera, sightings, favoured, covered) {
       context.textAlign = align;
       context.fillStyle = alarmOf(flight) || (line ? INK.dim : INK.text);
       const [text, y] = line ? [note, top + LINE_PX + 1] : [name, top];
-      if (sightings.length <= CROWD) context.strokeText(text, x, y);
+      if (markers.length <= CROWD) context.strokeText(text, x, y);
       context.fillText(text, x, y);
     }
   }
@@ -83,50 +84,7 @@ function alarmOf(flight) {
 
 /** @param {Flight} flight */
 function noteOf(flight) {
+  if (flight.outdated) return `last position, ${duration(flight.outdated.seconds)} old`;
   const words = [altitudeOf(flight) + trendOf(flight), markOf(flight)];
   return [...words, flight.emergency && flight.squawk].filter(Boolean).join(" ");
-}
-
-/** Which parts of the screen are taken, on a coarse grid. */
-class Room {
-  /**
-   * @param {number} width
-   * @param {number} height
-   */
-  constructor(width, height) {
-    this.columns = Math.ceil(width / CELL_PX);
-    this.rows = Math.ceil(height / CELL_PX);
-    this.cells = new Uint8Array(this.columns * this.rows);
-  }
-
-  /** @param {[left: number, top: number, width: number, height: number]} box */
-  isFree(...box) {
-    const [west, north, east, south] = cellsOf(...box);
-    if (west < 0 || north < 0 || east >= this.columns || south >= this.rows) return false;
-    for (let row = north; row <= south; row++) {
-      for (let column = west; column <= east; column++) {
-        if (this.cells[row * this.columns + column]) return false;
-      }
-    }
-    return true;
-  }
-
-  /** @param {[left: number, top: number, width: number, height: number]} box */
-  take(...box) {
-    const [west, north, east, south] = cellsOf(...box);
-    const [start, end] = [Math.max(0, west), Math.max(0, Math.min(this.columns, east + 1))];
-    for (let row = Math.max(0, north); row <= south; row++) {
-      this.cells.fill(1, row * this.columns + start, row * this.columns + end);
-    }
-  }
-}
-
-/**
- * @param {number} left
- * @param {number} top
- * @param {number} width
- * @param {number} height
- */
-function cellsOf(left, top, width, height) {
-  return [left, top, left + width, top + height].map((pixels) => Math.floor(pixels / CELL_PX));
 }

@@ -1,33 +1,23 @@
 // The list of aircraft. Rows are kept and changed in place, since most stay as they were.
 
 import { colourOf } from "./colours.js";
+import { COLUMNS, chosenColumns } from "./columns.js";
+import { markOf, trendOf } from "./describe.js";
 import { byId, element, setText } from "./dom.js";
-import { altitudeOf, markOf, nameOf, number, trendOf } from "./format.js";
 
+/** @import { Column } from "./columns.js" */
 /** @import { Flight, Sky } from "./feed.js" */
 
-/**
- * @typedef {object} Column
- * @property {string} title
- * @property {(flight: Flight) => string} text
- * @property {(flight: Flight) => string | number | undefined} key
- */
-
-/** @type {Column[]} */
-const COLUMNS = [
-  { title: "Flight", text: nameOf, key: (f) => f.callsign },
-  { title: "Squawk", text: (f) => f.squawk ?? "", key: (f) => f.squawk },
-  { title: "Altitude ft", text: altitudeOf, key: (f) => (f.on_ground ? -1e4 : f.altitude_ft) },
-  { title: "kt", text: (f) => number(f.ground_speed_kt), key: (f) => f.ground_speed_kt },
-  { title: "km", text: (f) => number(f.distance_km), key: (f) => f.distance_km },
-];
+/** A row's padding, and room for a scroll bar. */
+const MARGINS_PX = 30;
 
 export class AircraftList {
   /** @type {Map<string, HTMLTableRowElement>} */
   #rows = new Map();
   #column = COLUMNS[0];
   #direction = 1;
-  #filter = /** @type {HTMLInputElement} */ (byId("filter"));
+  /** @type {Column[]} */
+  #columns = [];
 
   /**
    * @param {Sky} sky
@@ -36,26 +26,39 @@ export class AircraftList {
   constructor(sky, select) {
     this.sky = sky;
     this.select = select;
-    this.#filter.oninput = () => this.update();
-    this.#filter.onkeydown = ({ key }) => {
+    byId("filter").onkeydown = ({ key }) => {
       if (key === "Enter") byId("list-rows").querySelector("tr")?.click();
     };
-    for (const column of COLUMNS) {
-      const heading = element("th", [element("button", [column.title])]);
+    this.layOut();
+  }
+
+  /** Starts afresh, with the columns and the units that are chosen. */
+  layOut() {
+    this.#columns = chosenColumns();
+    if (!this.#columns.includes(this.#column)) [this.#column, this.#direction] = [COLUMNS[0], 1];
+    const headings = this.#columns.map((column) => {
+      const button = element("button", [column.title?.() ?? column.name]);
+      const heading = element("th", [button], column.isWords ? "words" : "");
+      heading.title = `Sort by ${column.name.toLowerCase()}`;
       heading.onclick = () => {
         this.#direction = column === this.#column ? -this.#direction : 1;
         this.#column = column;
         this.update();
       };
-      byId("list-head").append(heading);
-    }
+      return heading;
+    });
+    byId("list-head").replaceChildren(...headings);
+    byId("list-rows").replaceChildren();
+    this.#rows.clear();
+
+    const [first, ...rest] = this.#columns.map(({ width }) => width);
+    const { style } = byId("sky");
+    style.setProperty("--columns", `minmax(0, 1fr) ${rest.map((px) => `${px}px`).join(" ")}`);
+    style.setProperty("--list-width", `${rest.reduce((a, b) => a + b, first + MARGINS_PX)}px`);
   }
 
   update() {
-    const wanted = this.#filter.value.trim().toLowerCase();
-    const flights = [...this.sky.flights.values()]
-      .filter((f) => [f.id, f.callsign, f.squawk].join(" ").toLowerCase().includes(wanted))
-      .sort((a, b) => this.#compare(a, b));
+    const flights = [...this.sky.shown].sort((a, b) => this.#compare(a, b));
 
     const old = this.#rows;
     this.#rows = new Map(flights.map(({ id }) => [id, old.get(id) ?? this.#newRow(id)]));
@@ -70,7 +73,7 @@ export class AircraftList {
 
     [...byId("list-head").children].forEach((heading, index) => {
       const order = this.#direction > 0 ? "ascending" : "descending";
-      if (COLUMNS[index] === this.#column) heading.setAttribute("aria-sort", order);
+      if (this.#columns[index] === this.#column) heading.setAttribute("aria-sort", order);
       else heading.removeAttribute("aria-sort");
     });
     setText(byId("list-note"), flights.length ? "" : this.#whyEmpty());
@@ -82,7 +85,7 @@ export class AircraftList {
   }
 
   #whyEmpty() {
-    if (this.sky.flights.size) return "No aircraft matches.";
+    if (this.sky.flights.size) return "No aircraft matches the search and the filters.";
     if (this.sky.status?.state === "ended") return "No aircraft was heard.";
     return "No aircraft heard yet. The Receiver tab shows whether any signal is coming in.";
   }
@@ -102,7 +105,8 @@ export class AircraftList {
 
   /** @param {string} id */
   #newRow(id) {
-    const cells = COLUMNS.map((_, index) => element("td", [], index ? "" : "key"));
+    const cells = this.#columns.map(({ isWords }) => element("td", [], isWords ? "words" : ""));
+    cells[0].classList.add("key");
     const row = element("tr", cells);
     row.dataset.id = id;
     row.tabIndex = 0;
@@ -116,11 +120,15 @@ export class AircraftList {
    * @param {Flight} flight
    */
   #fill(row, flight) {
-    COLUMNS.forEach((column, index) => setText(row.cells[index], column.text(flight)));
-    const [name, , altitude] = row.cells;
+    this.#columns.forEach(({ name, key, text }, index) => {
+      const cell = row.cells[index];
+      setText(cell, text?.(flight) ?? String(key(flight) ?? ""));
+      if (name !== "Altitude" || cell.dataset.trend === trendOf(flight)) return;
+      cell.dataset.trend = trendOf(flight);
+    });
+    const [name] = row.cells;
     name.style.setProperty("--tone", flight.at ? colourOf(flight) : "var(--line)");
     if (name.dataset.mark !== markOf(flight)) name.dataset.mark = markOf(flight);
-    if (altitude.dataset.trend !== trendOf(flight)) altitude.dataset.trend = trendOf(flight);
     row.classList.toggle("selected", flight.id === this.sky.selected);
     row.classList.toggle("emergency", !!flight.emergency);
     row.classList.toggle("stale", this.sky.freshness(flight) < 0.8);

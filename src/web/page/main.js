@@ -1,36 +1,37 @@
 // Joins the parts of the page, and keeps them up to date.
 
-import { addControls } from "./controls.js";
+import { addControls, showControls } from "./controls.js";
 import { showDetails } from "./details.js";
-import { byId, setText } from "./dom.js";
+import { byId } from "./dom.js";
 import { Sky, getJson } from "./feed.js";
-import { number } from "./format.js";
+import { showHeader } from "./header.js";
+import { readLink, writeLink } from "./link.js";
 import { AircraftList } from "./list.js";
 import { MapView } from "./map.js";
-import { showStation } from "./station.js";
+import { addOptions } from "./options.js";
+import { showStation, showStationOffline } from "./station.js";
 
-/** @import { Reception } from "./station.js" */
+/** @import { ReceiverCharts } from "./station.js" */
 
 const POLL_MS = 1000;
+/** A view some 400 km across. */
+const AIRCRAFT_ZOOM = 16;
 
-const STATES = {
-  live: ["Live", "good"],
-  replaying: ["Replaying", ""],
-  ended: ["Replay ended", ""],
-  lost: ["Source lost", "bad"],
-};
-
+const link = readLink();
 const sky = new Sky();
-const map = new MapView(sky, select);
+[sky.selected, sky.filter] = [link.selected, link.filter];
+const map = new MapView(sky, select, link.pose);
 const list = new AircraftList(sky, select);
 /** Cuts short the wait for the next poll. */
 let hurry = () => {};
+/** A link that names an aircraft and no view leads to it, once it has a position. */
+let awaited = link.pose ? null : link.selected;
 
 /** @param {string | null} id */
 function select(id) {
   [sky.selected, sky.details, map.following] = [id, {}, false];
+  awaited = null;
   showSky();
-  map.onmove();
   if (sky.selectedFlight) {
     map.reveal(sky.selectedFlight);
     list.reveal(sky.selectedFlight.id);
@@ -38,27 +39,18 @@ function select(id) {
   hurry();
 }
 
-function showHeader() {
-  const { status, connected, flights } = sky;
-  const [state, tone] = connected && status ? STATES[status.state] : ["No connection", "bad"];
-  setText(byId("state"), state === "Live" && status?.simulated ? "Simulated" : state);
-  byId("state").className = tone;
-  if (!status) return;
-  const totals = [`${number(flights.size)} aircraft`];
-  if (status.state !== "ended") totals.push(`${number(status.frames_per_second)} frames/s`);
-  if (status.stations.length) {
-    const working = status.stations.filter((station) => station.state === "synchronised");
-    totals.push(`${working.length} of ${status.stations.length} stations`);
-  }
-  setText(byId("source"), status.source);
-  setText(byId("totals"), totals.join(" · "));
-  document.title = `adsbrx · ${totals[0]}`;
-}
-
 function showSky() {
+  sky.choose();
   map.update();
   list.update();
+  if (sky.status) showHeader(sky);
   showDetails(sky);
+  showView();
+}
+
+function showView() {
+  showControls(map);
+  writeLink(() => ({ selected: sky.selected, pose: map.chosenPose, filter: sky.filter }));
 }
 
 function showTab() {
@@ -73,10 +65,23 @@ function showTab() {
 
 async function refresh() {
   const changed = await sky.refresh();
-  showHeader();
-  if (byId("station").hidden) return changed ? showSky() : showDetails(sky);
-  const reception = /** @type {Reception | null} */ (await getJson("page/reception.json"));
-  if (sky.status && reception && !byId("station").hidden) showStation(sky.status, reception);
+  if (byId("station").hidden) {
+    if (changed) showSky();
+    else showDetails(sky);
+    showHeader(sky);
+    const flight = sky.flights.get(awaited ?? "");
+    if (flight?.at) {
+      awaited = null;
+      map.glide({ ...flight.at, zoom: Math.max(map.camera.pose.zoom, AIRCRAFT_ZOOM) });
+      list.reveal(flight.id);
+    }
+    return;
+  }
+  sky.choose();
+  showHeader(sky);
+  const charts = /** @type {ReceiverCharts | null} */ (await getJson("page/reception.json"));
+  if (!charts) showStationOffline();
+  else if (sky.status && !byId("station").hidden) showStation(sky.status, charts);
 }
 
 /** One request at a time, so that answers come in order and a slow server is not pressed. */
@@ -91,7 +96,12 @@ async function poll() {
   }
 }
 
+map.onmove = showView;
 addControls(map);
+addOptions(sky, () => {
+  list.layOut();
+  showSky();
+});
 byId("close").onclick = () => select(null);
 addEventListener("keydown", ({ key }) => key === "Escape" && select(null));
 addEventListener("hashchange", showTab);

@@ -1,14 +1,15 @@
 // The map: three canvases, each redrawn only when it must be. The ground changes with the camera,
 // the trails with each answer from the server, and the symbols as fast as they are seen to move.
 
-import { drawGround, loadBasemap } from "./basemap.js";
+import { drawGround, drawHaze, loadBasemap } from "./basemap.js";
 import { Camera } from "./camera.js";
 import { byId, setText } from "./dom.js";
 import { clamp, shortWay, toWorld } from "./geo.js";
 import { listen } from "./gestures.js";
 import { drawLabels } from "./labels.js";
+import { drawPlaces, loadPlaces } from "./places.js";
 import { drawSites } from "./sites.js";
-import { drawSymbols, feetOf, reckon, sight } from "./symbols.js";
+import { drawSymbols, feetOf, placeMarkers, reckon } from "./symbols.js";
 import { TileLayer } from "./tiles.js";
 import { drawTrails } from "./trails.js";
 
@@ -16,7 +17,8 @@ import { drawTrails } from "./trails.js";
 /** @import { Pose } from "./camera.js" */
 /** @import { Flight, Sky } from "./feed.js" */
 /** @import { Point } from "./geo.js" */
-/** @import { Sighting } from "./symbols.js" */
+/** @import { Landmark } from "./places.js" */
+/** @import { Marker } from "./symbols.js" */
 
 const WHOLE_WORLD = { x: 0.5, y: 0.4, zoom: 0, bearing: 0, pitch: 0 };
 const GLIDE_MS = matchMedia("(prefers-reduced-motion)").matches ? 1 : 500;
@@ -34,10 +36,12 @@ export class MapView {
   onmove = () => {};
   /** @type {Basemap | null} */
   #basemap = null;
+  /** @type {Landmark[]} */
+  #places = [];
   /** @type {TileLayer | null} */
   #tiles = null;
-  /** @type {Sighting[]} */
-  #sightings = [];
+  /** @type {Marker[]} */
+  #markers = [];
   /** @type {string | null} */
   #hovered = null;
   /** @type {DOMRect[]} */
@@ -55,8 +59,10 @@ export class MapView {
   /**
    * @param {Sky} sky
    * @param {(id: string | null) => void} select
+   * @param {Pose | null} pose where to start, in place of a view of all the traffic
    */
-  constructor(sky, select) {
+  constructor(sky, select, pose) {
+    if (pose) [this.camera, this.#automatic] = [new Camera(pose, 1, 1), false];
     this.sky = sky;
     this.select = select;
     listen(byId("symbols"), this);
@@ -67,11 +73,15 @@ export class MapView {
       this.#framed = false;
       this.update();
     }).observe(byId("map"));
-    loadBasemap().then((basemap) => {
-      this.#basemap = basemap;
-      this.#drawnWith = {};
+    Promise.all([loadBasemap(), loadPlaces()]).then(([basemap, places]) => {
+      [this.#basemap, this.#places, this.#drawnWith] = [basemap, places, {}];
       this.#redraw();
     });
+  }
+
+  /** The view, if the user has chosen it. */
+  get chosenPose() {
+    return this.#automatic ? null : (this.#glide?.to ?? this.camera.pose);
   }
 
   /** Shows a change in the sky or in the selection. */
@@ -118,6 +128,7 @@ export class MapView {
     this.#automatic = true;
     const pose = this.#framing();
     if (pose) this.#glideTo(pose);
+    this.onmove();
   }
 
   /** @param {Flight} flight */
@@ -145,16 +156,16 @@ export class MapView {
   #aircraftAt(pixel) {
     /** @param {Point} other */
     const distance = (other) => Math.hypot(other.x - pixel.x, other.y - pixel.y);
-    const near = this.#sightings.filter((sighting) => distance(sighting) < REACH_PX);
+    const near = this.#markers.filter((marker) => distance(marker) < REACH_PX);
     return near.sort((a, b) => distance(a) - distance(b))[0]?.flight.id ?? null;
   }
 
   /** @param {Partial<Pose>} angles */
   #framing(angles = {}) {
-    const { status, flights } = this.sky;
+    const { status, shown } = this.sky;
     const sites = status ? [status.receiver ?? [], status.stations].flat().map(toWorld) : [];
     /** @type {(Point & { feet?: number | null })[]} */
-    const traffic = [...flights.values()].flatMap((flight) => {
+    const traffic = shown.flatMap((flight) => {
       const now = flight.at ? [{ ...flight.at, feet: feetOf(flight) }] : [];
       return status?.state === "ended" ? [...flight.path, ...now] : now;
     });
@@ -213,7 +224,10 @@ export class MapView {
   #draw() {
     const { camera, sky } = this;
     if (this.#drawnWith.ground !== camera) {
-      drawGround(blank("ground", camera), camera, this.#basemap);
+      const context = blank("ground", camera);
+      drawGround(context, camera, this.#basemap);
+      drawPlaces(context, camera, this.#places);
+      drawHaze(context, camera);
       this.#tiles?.draw(camera);
       this.onmove();
     }
@@ -223,10 +237,10 @@ export class MapView {
       drawTrails(context, camera, sky);
     }
     this.#drawnWith = { ground: camera, trails: camera };
-    this.#sightings = sight(camera, sky);
+    this.#markers = placeMarkers(camera, sky);
     const context = blank("symbols", camera);
-    drawSymbols(context, camera, this.#sightings, sky.selected);
-    drawLabels(context, camera, this.#sightings, [sky.selected, this.#hovered], this.#covered);
+    drawSymbols(context, camera, this.#markers, sky.selected);
+    drawLabels(context, camera, this.#markers, [sky.selected, this.#hovered], this.#covered);
   }
 }
 

@@ -1,6 +1,6 @@
 // Outlines of aircraft, nose up, about 20 pixels across.
 
-/** @import { Aircraft } from "./feed.js" */
+/** @import { Flight } from "./feed.js" */
 
 const AIRLINER = new Path2D(
   "M0-11q1.6 1 1.6 4v3.4l9 5.2v2.2l-9-2.6v5.4l3.2 2.4v1.6L0 9.4l-4.8 1.2V9l3.2-2.4V1.2l-9 2.6V1.6l9-5.2V-7q0-3 1.6-4z",
@@ -13,6 +13,7 @@ const HELICOPTER = new Path2D(
 );
 const VEHICLE = new Path2D("M-3-5h6V5h-6z");
 const DOT = new Path2D("M0-4.5a4.5 4.5 0 0 1 0 9a4.5 4.5 0 0 1 0-9z");
+const CROSS = new Path2D("M-5-3.6-3.6-5 0-1.4 3.6-5 5-3.6 1.4 0 5 3.6 3.6 5 0 1.4-3.6 5-5 3.6-1.4 0z");
 
 /** @typedef {{ name: string, outline: Path2D, size: number }} Kind */
 
@@ -39,11 +40,13 @@ const CATEGORIES = {
 };
 
 /**
- * With no track, an outline would point in a direction that nobody reported.
- * @param {Aircraft} aircraft
+ * With no track or heading, an outline would point in a direction that nobody reported.
+ * At an old position it would say that the aircraft is still there.
+ * @param {Flight} flight
  * @returns {Kind}
  */
-export function kindOf({ category = "", track_deg }) {
+export function kindOf({ category = "", direction_deg, outdated }) {
   const kind = CATEGORIES[category] ?? { name: "", outline: AIRLINER, size: 0.95 };
-  return track_deg === undefined ? { ...kind, outline: DOT } : kind;
+  if (outdated) return { ...kind, outline: CROSS, size: 1 };
+  return direction_deg === undefined ? { ...kind, outline: DOT } : kind;
 }

@@ -1,9 +1,10 @@
 // The receiver with its range rings, and the stations of a network.
 
 import { INK, STATION_TONES } from "./colours.js";
-import { number, roundStep } from "./format.js";
+import { roundStep } from "./format.js";
 import { toWorld, travel } from "./geo.js";
 import { trace } from "./trace.js";
+import { units } from "./units.js";
 
 /** @import { Camera } from "./camera.js" */
 /** @import { Status } from "./feed.js" */
@@ -39,11 +40,14 @@ export function drawSites(context, camera, { receiver, stations }) {
  * @param {Place} centre
  */
 function drawRings(context, camera, centre) {
-  const step = roundStep(Math.max(1, RING_SPACING_PX / camera.pixelsPerMetre / 1000));
+  const unit = units.distance;
+  const spacingKm = RING_SPACING_PX / camera.pixelsPerMetre / 1000;
+  const step = unit.size * roundStep(Math.max(1, spacingKm / unit.size));
   const turns = Math.round(camera.pose.x - toWorld(centre).x);
   const rings = new Path2D();
   context.fillStyle = INK.ringText;
-  for (let km = step; km <= Math.min(FARTHEST_RING_KM, MAX_RINGS * step); km += step) {
+  for (let count = 1; count <= Math.min(MAX_RINGS, FARTHEST_RING_KM / step); count++) {
+    const km = count * step;
     /** @param {number} bearing */
     const at = (bearing) => toWorld(travel(centre, bearing, 1000 * km));
     const ring = Array.from({ length: 181 }, (_, index) => at(2 * index));
@@ -51,7 +55,7 @@ function drawRings(context, camera, centre) {
     trace(rings, camera, line, turns);
     const places = LABEL_TURNS.map((turn) => camera.project(at(camera.pose.bearing + turn)));
     const label = places.find((pixel) => pixel && !camera.beyond(pixel, -20));
-    if (label) context.fillText(`${number(km)} km`, label.x, label.y - 5);
+    if (label) context.fillText(`${unit.format(km)} ${unit.name}`, label.x, label.y - 5);
   }
   context.strokeStyle = INK.ring;
   context.stroke(rings);

@@ -1,15 +1,16 @@
-// The receiver tab. The types mirror src/web/reception.rs.
+// The receiver tab. The types mirror src/web/charts.rs.
 
-import { Plot, Rose, excuse, rangeOf } from "./charts.js";
+import { Plot, Rose, rangeOf, showReason } from "./charts.js";
 import { PALETTE, STATION_TONES, bandOf } from "./colours.js";
-import { byId, element, setFigures } from "./dom.js";
+import { byId, element, setFigures, setText } from "./dom.js";
 import { duration, number } from "./format.js";
+import { units } from "./units.js";
 
 /** @import { Pair } from "./charts.js" */
-/** @import { Station, StationState, Status } from "./feed.js" */
+/** @import { Input, Station, StationState, Status } from "./feed.js" */
 
 /**
- * @typedef {object} Reception
+ * @typedef {object} ReceiverCharts
  * @property {Record<string, number | null>} figures
  * @property {Pair[]} spectrum MHz and dBFS per Hz
  * @property {[frames: number, positions: number][]} rates for each second, the newest last
@@ -27,10 +28,11 @@ const STATES = {
 
 const NEEDS_RECEIVER = "Ranges need the antenna's position: add --receiver LAT,LON.";
 const CRUISE_FT = 36000;
+const TOTALS = ["Frames", "Positions", "Aircraft seen", "Farthest", "Lost samples"];
 
 /**
  * @param {Status} status
- * @param {Reception} reception
+ * @param {ReceiverCharts} charts
  */
 export function showStation(status, { figures, spectrum, rates, signals, coverage }) {
   /** @param {string} key */
@@ -39,7 +41,7 @@ export function showStation(status, { figures, spectrum, rates, signals, coverag
     ["Frames", figure("frames")],
     ["Positions", figure("positions")],
     ["Aircraft seen", figure("aircraft_seen")],
-    ["Farthest", figure("max_range_km"), "km"],
+    ["Farthest", units.distance.format(figures.max_range_km ?? undefined), units.distance.name],
     ["Gain", figure("gain_db", 1), "dB"],
     ["Noise floor", figure("noise_dbfs", 1), "dBFS"],
     ["Clipping", figure("clipped_percent", 2), "%"],
@@ -47,6 +49,8 @@ export function showStation(status, { figures, spectrum, rates, signals, coverag
     ["CPU", figure("cpu_percent"), "%"],
     [status.state === "live" ? "Running for" : "Length", duration(figures.elapsed_s ?? 0)],
   ]);
+  byId("sources").hidden = !status.sources.length;
+  byId("source-rows").replaceChildren(...status.sources.map(sourceRow));
   byId("stations").hidden = !status.stations.length;
   byId("station-rows").replaceChildren(...status.stations.map(stationRow));
   showSpectrum(byId("spectrum"), spectrum);
@@ -55,15 +59,33 @@ export function showStation(status, { figures, spectrum, rates, signals, coverag
     showSignals(byId("signals"), signals);
     showCoverage(byId("coverage"), coverage);
   } else {
-    excuse(byId("signals"), NEEDS_RECEIVER);
-    excuse(byId("coverage"), NEEDS_RECEIVER);
+    showReason(byId("signals"), NEEDS_RECEIVER);
+    showReason(byId("coverage"), NEEDS_RECEIVER);
   }
+}
+
+/** The totals stay, but nothing that would pass for the present. */
+export function showStationOffline() {
+  for (const id of ["spectrum", "rates"]) showReason(byId(id), "There is no connection to adsbrx.");
+  for (const figure of byId("figures").querySelectorAll("div")) {
+    if (!TOTALS.includes(figure.firstChild?.textContent ?? "")) figure.remove();
+  }
+  byId("sources").hidden = byId("stations").hidden = true;
+}
+
+/** @param {Input} source */
+function sourceRow({ name, lost, frames, unique_frames, reconnections, overflows }) {
+  const counts = [frames, unique_frames, reconnections, overflows];
+  return element("tr", [
+    element("td", [lost ? `${name} (lost)` : name], `key ${lost ? "bad" : "good"}`),
+    ...counts.map((count) => element("td", [number(count)])),
+  ]);
 }
 
 /** @param {Station} station */
 function explain({ state, late, fits_no_clock }) {
-  if (state === "unsynchronised" && late) return "Not synchronised: its frames come out of turn";
-  if (state === "unsynchronised" && fits_no_clock) return "Not synchronised: it fits no clock";
+  if (state === "unsynchronised" && late) return "Not synchronised: its frames come too late";
+  if (state === "unsynchronised" && fits_no_clock) return "Not synchronised: its clock is erratic";
   return STATES[state];
 }
 
@@ -81,10 +103,10 @@ function stationRow(station) {
 
 /**
  * @param {HTMLElement} holder
- * @param {Reception["spectrum"]} spectrum
+ * @param {ReceiverCharts["spectrum"]} spectrum
  */
 function showSpectrum(holder, spectrum) {
-  if (!spectrum.length) return excuse(holder, "A spectrum needs samples: a radio or a capture.");
+  if (!spectrum.length) return showReason(holder, "A spectrum needs samples: a radio or a capture.");
   const levels = spectrum.map(([, level]) => level);
   const [first, last] = [spectrum[0][0], spectrum[spectrum.length - 1][0]];
   new Plot(holder, [first, last], rangeOf(levels, 10)).curve(spectrum, "frames");
@@ -92,10 +114,10 @@ function showSpectrum(holder, spectrum) {
 
 /**
  * @param {HTMLElement} holder
- * @param {Reception["rates"]} rates
+ * @param {ReceiverCharts["rates"]} rates
  */
 function showRates(holder, rates) {
-  if (rates.length < 2) return excuse(holder, "This needs two seconds of reception.");
+  if (rates.length < 2) return showReason(holder, "This needs two seconds of reception.");
   const [seconds, unit] = rates.length > 300 ? [60, " min"] : [1, " s"];
   const top = 1.15 * Math.max(5, ...rates.flat());
   const plot = new Plot(holder, [(1 - rates.length) / seconds, 0], [0, top], unit);
@@ -108,35 +130,41 @@ function showRates(holder, rates) {
 
 /**
  * @param {HTMLElement} holder
- * @param {Reception["signals"]} signals
+ * @param {ReceiverCharts["signals"]} signals
  */
 function showSignals(holder, signals) {
-  if (!signals.length) return excuse(holder, "No position has come with a signal level.");
-  const farthest = Math.max(1, ...signals.map(([km]) => km));
+  const { size, name } = units.distance;
+  setText(byId("signals-unit"), name);
+  if (!signals.length) return showReason(holder, "No position has come with a signal level.");
+  const farthest = Math.max(1, ...signals.map(([km]) => km / size));
   const levels = signals.map(([, level]) => level);
   const plot = new Plot(holder, [0, 1.05 * farthest], rangeOf(levels, 5));
   PALETTE.forEach((colour, band) => {
+    const inBand = signals.filter(([, , feet]) => bandOf(feet) === band);
     /** @type {Pair[]} */
-    const pairs = signals.filter(([, , feet]) => bandOf(feet) === band).map(([km, db]) => [km, db]);
+    const pairs = inBand.map(([km, level]) => [km / size, level]);
     plot.dots(pairs, colour);
   });
 }
 
 /**
  * @param {HTMLElement} holder
- * @param {Reception["coverage"]} coverage
+ * @param {ReceiverCharts["coverage"]} coverage
  */
 function showCoverage(holder, coverage) {
-  const farthest = Math.max(...coverage.flatMap(({ km }) => km));
-  if (farthest <= 0) return excuse(holder, "No position has come.");
+  const { height, distance } = units;
+  const farthest = Math.max(...coverage.flatMap(({ km }) => km)) / distance.size;
+  if (farthest <= 0) return showReason(holder, "No position has come.");
   const rose = new Rose(holder, Math.max(5, farthest));
   const keys = [...coverage].reverse().map(({ below_ft, km }) => {
     const colour = PALETTE[bandOf(below_ft === null ? CRUISE_FT : 0.7 * below_ft)];
-    rose.sectors(km, colour);
-    const key = element("span", [below_ft ? `under ${number(below_ft)} ft` : "all"], "key");
+    const ranges = km.map((range) => range / distance.size);
+    rose.sectors(ranges, colour);
+    const layer = below_ft ? `under ${height.format(below_ft)} ${height.name}` : "all";
+    const key = element("span", [layer], "key");
     key.style.setProperty("--tone", colour);
     return key;
   });
-  rose.labelRings();
+  rose.labelRings(distance.name);
   byId("coverage-keys").replaceChildren(...keys);
 }

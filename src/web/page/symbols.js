@@ -10,7 +10,7 @@ import { kindOf } from "./shapes.js";
 
 /**
  * An aircraft as it stands on the screen.
- * @typedef {Point & { flight: Flight, foot: Point | null, opacity: number }} Sighting
+ * @typedef {Point & { flight: Flight, foot: Point | null, opacity: number }} Marker
  */
 
 const METRES_PER_SECOND_PER_KNOT = 1852 / 3600;
@@ -25,8 +25,8 @@ const CROWD = 200;
  * @param {Flight} flight
  * @returns {Point | null}
  */
-export function reckon(sky, { at, ground_speed_kt, track_deg, position_age_s = 0 }) {
-  if (!at || !sky.isLive || !ground_speed_kt || track_deg === undefined) return at;
+export function reckon(sky, { at, outdated, ground_speed_kt, track_deg, position_age_s = 0 }) {
+  if (!at || outdated || !sky.isLive || !ground_speed_kt || track_deg === undefined) return at;
   const seconds = Math.min(COAST_S, position_age_s + (performance.now() - sky.receivedAt) / 1000);
   const step = seconds * ground_speed_kt * METRES_PER_SECOND_PER_KNOT * metreAt(at.y);
   const track = track_deg * RADIANS;
@@ -35,7 +35,7 @@ export function reckon(sky, { at, ground_speed_kt, track_deg, position_age_s = 0
 
 /** @param {Flight} flight */
 export function feetOf(flight) {
-  return flight.on_ground ? 0 : (flight.altitude_ft ?? 0);
+  return flight.outdated?.feet ?? (flight.on_ground ? 0 : (flight.altitude_ft ?? 0));
 }
 
 /**
@@ -43,38 +43,38 @@ export function feetOf(flight) {
  * @param {Camera} camera
  * @param {Sky} sky
  */
-export function sight(camera, sky) {
-  /** @type {Sighting[]} */
-  const sightings = [];
-  for (const flight of sky.flights.values()) {
+export function placeMarkers(camera, sky) {
+  /** @type {Marker[]} */
+  const markers = [];
+  for (const flight of sky.shown) {
     const place = reckon(sky, flight);
     const pixel = place && camera.project(place, feetOf(flight));
     if (!place || !pixel || camera.beyond(pixel, 20)) continue;
     const foot = camera.pixelsPerFoot ? camera.project(place) : null;
-    sightings.push({ x: pixel.x, y: pixel.y, flight, foot, opacity: sky.freshness(flight) });
+    markers.push({ x: pixel.x, y: pixel.y, flight, foot, opacity: sky.freshness(flight) });
   }
-  return sightings.sort((a, b) => feetOf(a.flight) - feetOf(b.flight));
+  return markers.sort((a, b) => feetOf(a.flight) - feetOf(b.flight));
 }
 
 /**
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
- * @param {Sighting[]} sightings
+ * @param {Marker[]} markers
  * @param {string | null} selected
  */
-export function drawSymbols(context, camera, sightings, selected) {
+export function drawSymbols(context, camera, markers, selected) {
   // Symbols shrink as they crowd.
-  const room = Math.sqrt((camera.width * camera.height) / (sightings.length + 1));
+  const room = Math.sqrt((camera.width * camera.height) / (markers.length + 1));
   const size = clamp(room / 85, 0.6, 1);
-  const crowded = sightings.length > CROWD;
+  const crowded = markers.length > CROWD;
   context.lineWidth = crowded ? 1 / devicePixelRatio : 1;
-  for (const sighting of sightings) drawTethers(context, camera, sighting, size);
-  for (const sighting of sightings) {
+  for (const marker of markers) drawStemAndTail(context, camera, marker, size);
+  for (const marker of markers) {
     context.save();
-    context.globalAlpha = sighting.opacity;
-    context.translate(sighting.x, sighting.y);
-    drawMarks(context, sighting.flight, selected, size);
-    drawOutline(context, camera, sighting.flight, size, !crowded);
+    context.globalAlpha = marker.opacity;
+    context.translate(marker.x, marker.y);
+    drawMarks(context, marker.flight, selected, size);
+    drawOutline(context, camera, marker.flight, size, !crowded);
     context.restore();
   }
 }
@@ -83,10 +83,10 @@ export function drawSymbols(context, camera, sightings, selected) {
  * The stem down to the ground, and the line back to the end of the trail.
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
- * @param {Sighting} sighting
+ * @param {Marker} marker
  * @param {number} size
  */
-function drawTethers(context, camera, { x, y, flight, foot, opacity }, size) {
+function drawStemAndTail(context, camera, { x, y, flight, foot, opacity }, size) {
   /** @param {Point} end */
   const lineTo = (end) => {
     context.beginPath();
@@ -148,9 +148,10 @@ function drawMarks(context, flight, selected, size) {
 function drawOutline(context, camera, flight, size, edged) {
   const kind = kindOf(flight);
   const scale = size * kind.size * (flight.on_ground ? 0.75 : 1);
-  const course = ((flight.track_deg ?? 0) - camera.pose.bearing) * RADIANS;
+  const course = ((flight.direction_deg ?? 0) - camera.pose.bearing) * RADIANS;
   // The nose follows the foreshortened track, but the outline is not flattened: it must stay legible.
-  context.rotate(Math.atan2(Math.sin(course), Math.cos(course) * camera.cosPitch));
+  const angle = Math.atan2(Math.sin(course), Math.cos(course) * camera.cosPitch);
+  if (!flight.outdated) context.rotate(angle);
   context.scale(scale, scale);
   context.fillStyle = colourOf(flight);
   context.fill(kind.outline);

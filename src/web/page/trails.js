@@ -20,14 +20,14 @@ const DETAIL_PX = 4;
  * @param {Sky} sky
  */
 export function drawTrails(context, camera, sky) {
-  const { status, flights, selectedFlight } = sky;
+  const { status, shown, selectedFlight } = sky;
   if (!status) return;
-  const crowding = Math.max(1, flights.size / CROWD);
+  const crowding = Math.max(1, shown.length / CROWD);
   const fade = status.state === "ended" ? Infinity : FADE_S / crowding;
   const strokes = new Strokes();
   const shadows = new Path2D();
   const shadowed = camera.pixelsPerFoot > 0 && crowding === 1;
-  for (const flight of flights.values()) {
+  for (const flight of shown) {
     if (flight === selectedFlight) continue;
     const strength = sky.freshness(flight) * (selectedFlight ? 0.6 : 0.85);
     forEachLeg(camera, flight, status.now - fade, (from, to, start, end) => {

@@ -1,13 +1,13 @@
-//! How well the receiver hears: what the page's second tab plots.
+//! The charts of the page's receiver tab: spectrum, rates, signal against range, and coverage.
 
 use std::collections::VecDeque;
 
 use num_complex::Complex32;
 use serde_json::{Value, json};
 
-use super::rounded;
 use crate::output::{Health, Snapshot};
 use crate::sim::{Welch, Window};
+use crate::text::rounded;
 use crate::track::{Aircraft, Value as _};
 
 const SPECTRUM_BINS: usize = 256;
@@ -24,7 +24,7 @@ const LAYERS_FT: [Option<i32>; 3] = [Some(10_000), Some(25_000), None];
 
 /// A position, as the receiver saw it.
 #[derive(Clone, Copy, Debug)]
-struct Sighting {
+struct RangeSample {
     distance_km: f64,
     bearing_deg: f64,
     altitude_ft: Option<i32>,
@@ -36,11 +36,11 @@ pub(super) struct Charts {
     spectrum: Vec<(f64, f64)>,
     /// Frames and positions in each second.
     rates: VecDeque<[u64; 2]>,
-    signals: VecDeque<(Sighting, f32)>,
+    signals: VecDeque<(RangeSample, f32)>,
     coverage_km: [[f64; SECTORS]; LAYERS_FT.len()],
 }
 
-pub(super) struct Reception {
+pub(super) struct ChartRecorder {
     pub(super) charts: Charts,
     welch: Welch,
     has_whole_spectrum: bool,
@@ -48,7 +48,7 @@ pub(super) struct Reception {
     counting: Option<(i64, [u64; 2])>,
 }
 
-impl Reception {
+impl ChartRecorder {
     pub(super) fn new() -> Self {
         Self {
             charts: Charts {
@@ -75,23 +75,23 @@ impl Reception {
             return;
         };
         if let Some((distance_m, bearing_deg)) = place.distance_m.zip(place.bearing_deg) {
-            let sighting = Sighting {
+            let sample = RangeSample {
                 distance_km: distance_m / 1e3,
                 bearing_deg,
                 altitude_ft: aircraft.altitude_ft.value().filter(|_| !place.surface),
             };
-            self.add_coverage(sighting);
+            self.add_coverage(sample);
             if let Some(rssi_dbfs) = rssi_dbfs {
-                push_within(&mut self.charts.signals, (sighting, rssi_dbfs), MAX_SIGNALS);
+                push_within(&mut self.charts.signals, (sample, rssi_dbfs), MAX_SIGNALS);
             }
         }
     }
 
-    fn add_coverage(&mut self, sighting: Sighting) {
-        let sector = (sighting.bearing_deg / 360.0 * SECTORS as f64) as usize % SECTORS;
+    fn add_coverage(&mut self, sample: RangeSample) {
+        let sector = (sample.bearing_deg / 360.0 * SECTORS as f64) as usize % SECTORS;
         for (ranges, ceiling) in self.charts.coverage_km.iter_mut().zip(LAYERS_FT) {
-            if ceiling.is_none_or(|top| sighting.altitude_ft.is_some_and(|feet| feet < top)) {
-                ranges[sector] = ranges[sector].max(sighting.distance_km);
+            if ceiling.is_none_or(|top| sample.altitude_ft.is_some_and(|feet| feet < top)) {
+                ranges[sector] = ranges[sector].max(sample.distance_km);
             }
         }
     }
@@ -134,7 +134,7 @@ fn push_within<T>(queue: &mut VecDeque<T>, item: T, limit: usize) {
 }
 
 impl Charts {
-    /// The `Reception` of page/station.js.
+    /// The `ReceiverCharts` of page/station.js.
     pub(super) fn to_json(&self, health: &Health, elapsed_s: f64, clipped_share: f64) -> Value {
         /// Stands for a bin with no power at all, which JSON could not hold in decibels.
         const LEAST_DENSITY: f64 = 1e-20;
@@ -144,14 +144,17 @@ impl Charts {
             let level = 10.0 * density.max(LEAST_DENSITY).log10();
             [rounded((centre_hz + offset_hz) / 1e6, 4), rounded(level, 2)]
         };
-        let dot = |&(seen, rssi): &(Sighting, f32)| {
+        let dot = |&(seen, rssi): &(RangeSample, f32)| {
             (
                 rounded(seen.distance_km, 1),
                 rounded(rssi.into(), 1),
                 seen.altitude_ft,
             )
         };
-        let layer = |(ranges, below_ft): (&[f64; SECTORS], _)| json!({ "below_ft": below_ft, "km": ranges.map(|km| rounded(km, 1)).as_slice() });
+        let layer = |(ranges, below_ft): (&[f64; SECTORS], _)| {
+            let ranges = ranges.map(|km| rounded(km, 1));
+            json!({ "below_ft": below_ft, "km": ranges.as_slice() })
+        };
         json!({
             "figures": {
                 "elapsed_s": elapsed_s,
@@ -179,27 +182,27 @@ mod tests {
 
     #[test]
     fn a_gap_in_a_log_shows_as_silent_seconds_within_the_bound() {
-        let mut reception = Reception::new();
+        let mut recorder = ChartRecorder::new();
         for (second, frames) in [(10, 0), (10, 4), (11, 7), (14, 9)] {
-            reception.count(second, [frames, 0]);
+            recorder.count(second, [frames, 0]);
         }
-        assert_eq!(reception.charts.rates, [[7, 0], [2, 0], [0, 0], [0, 0]]);
-        reception.count(1 << 33, [9, 0]);
-        assert_eq!(reception.charts.rates.len(), HISTORY_S);
+        assert_eq!(recorder.charts.rates, [[7, 0], [2, 0], [0, 0], [0, 0]]);
+        recorder.count(1 << 33, [9, 0]);
+        assert_eq!(recorder.charts.rates.len(), HISTORY_S);
     }
 
     #[test]
     fn coverage_keeps_the_farthest_of_each_sector_and_layer() {
-        let mut reception = Reception::new();
+        let mut recorder = ChartRecorder::new();
         for (distance_km, altitude_ft) in [(40.0, Some(3000)), (300.0, None), (90.0, Some(12_000))]
         {
-            reception.add_coverage(Sighting {
+            recorder.add_coverage(RangeSample {
                 distance_km,
                 bearing_deg: 92.0,
                 altitude_ft,
             });
         }
-        let coverage = reception.charts.coverage_km;
+        let coverage = recorder.charts.coverage_km;
         assert_eq!(coverage.map(|layer| layer[18]), [40.0, 90.0, 300.0]);
         assert_eq!(coverage.as_flattened().iter().sum::<f64>(), 430.0);
     }
