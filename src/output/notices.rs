@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::text::printable;
+
 /// A table may be up for months, so only the newest lines wait for it to go.
 const MAX_HELD_LINES: usize = 200;
 
@@ -13,8 +15,10 @@ fn held() -> MutexGuard<'static, Option<VecDeque<String>>> {
     HELD.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Prints a line, now or when the screen is free.
-pub(crate) fn print(line: String) {
+/// Prints a message, now or when the screen is free. It may quote a file's name or a peer's words,
+/// so any escape codes in it are spelt out.
+pub(crate) fn print(message: String) {
+    let line = Vec::from_iter(message.split('\n').map(printable)).join("\n");
     if let Some(lines) = held().as_mut() {
         if lines.len() == MAX_HELD_LINES {
             lines.pop_front();

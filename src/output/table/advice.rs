@@ -1,27 +1,27 @@
 //! What to check when nothing is heard.
 
-use super::board::Board;
+use super::state::TableState;
 
 /// Any aircraft in range sends several frames a second, so this long means that none is heard.
-const PATIENCE_S: f64 = 10.0;
+const SILENCE_S: f64 = 10.0;
 /// An 8-bit radio whose noise is under this hears little but its own rounding.
-const DEAF_NOISE_DBFS: f32 = -42.0;
+const LOW_NOISE_DBFS: f32 = -42.0;
 const MODE_S_HZ: f64 = 1090e6;
 
 /// A headline and the things to check, the likeliest first. Empty while frames come.
-pub(super) fn advice(board: &Board) -> Vec<String> {
-    if board.silence_s < PATIENCE_S {
+pub(super) fn advice(state: &TableState) -> Vec<String> {
+    if state.silence_s < SILENCE_S {
         return Vec::new();
     }
     let mut checks = Vec::new();
     let mut check = |applies: bool, text: &str| checks.extend(applies.then(|| format!("- {text}")));
-    let lost = board.health.source_lost;
-    if let Some(radio) = &board.health.sampling {
+    let lost = state.health.source_lost;
+    if let Some(radio) = &state.health.sampling {
         let offset_hz = (radio.centre_frequency_hz - MODE_S_HZ).abs();
-        let deaf = radio
+        let too_quiet = radio
             .demod
             .noise_dbfs
-            .is_some_and(|noise| noise < DEAF_NOISE_DBFS);
+            .is_some_and(|noise| noise < LOW_NOISE_DBFS);
         check(
             lost || radio.demod.samples == 0,
             "the radio and its cable: no samples are coming",
@@ -31,18 +31,21 @@ pub(super) fn advice(board: &Board) -> Vec<String> {
             "--frequency: aircraft send on 1090M",
         );
         check(
-            board.is_clipping(),
+            state.is_clipping(),
             "the gain: the signal is clipping, so lower --gain",
         );
         check(
-            deaf,
+            too_quiet,
             "the gain: the noise floor is very low, so raise --gain",
         );
         check(
             true,
             "the antenna: plugged in, upright, and with a view of the sky",
         );
-        check(!deaf && !board.is_clipping(), "the gain: try --gain auto");
+        check(
+            !too_quiet && !state.is_clipping(),
+            "the gain: try --gain auto",
+        );
         check(
             true,
             "the amplifier, if there is one: it may need --bias-tee",
@@ -59,7 +62,7 @@ pub(super) fn advice(board: &Board) -> Vec<String> {
         );
     }
     check(true, "the hour: the sky may be empty at night");
-    let headline = format!("Nothing heard for {:.0} s. Check:", board.silence_s.floor());
+    let headline = format!("Nothing heard for {:.0} s. Check:", state.silence_s.floor());
     checks.insert(0, headline);
     checks
 }
@@ -71,10 +74,10 @@ mod tests {
 
     #[test]
     fn the_first_thing_to_check_follows_from_the_symptoms() {
-        let first = |change: fn(&mut Board, &mut Sampling)| {
-            let mut board = Board {
+        let first = |change: fn(&mut TableState, &mut Sampling)| {
+            let mut state = TableState {
                 silence_s: 30.0,
-                ..Board::default()
+                ..TableState::default()
             };
             let mut radio = Sampling {
                 sample_rate_hz: 2.4e6,
@@ -82,14 +85,14 @@ mod tests {
                 ..Sampling::default()
             };
             radio.demod.samples = 1;
-            change(&mut board, &mut radio);
-            board.health.sampling = Some(radio);
-            advice(&board).get(1).cloned().unwrap_or_default()
+            change(&mut state, &mut radio);
+            state.health.sampling = Some(radio);
+            advice(&state).get(1).cloned().unwrap_or_default()
         };
-        assert_eq!(first(|board, _| board.silence_s = 3.0), "");
+        assert_eq!(first(|state, _| state.silence_s = 3.0), "");
         assert!(first(|_, _| ()).contains("antenna"));
-        assert!(first(|board, _| board.health.source_lost = true).contains("cable"));
-        assert!(first(|board, _| board.clipped_share = 0.2).contains("lower --gain"));
+        assert!(first(|state, _| state.health.source_lost = true).contains("cable"));
+        assert!(first(|state, _| state.clipped_share = 0.2).contains("lower --gain"));
         assert!(first(|_, radio| radio.demod.noise_dbfs = Some(-47.0)).contains("raise --gain"));
         assert!(first(|_, radio| radio.centre_frequency_hz = 978e6).contains("--frequency"));
     }

@@ -1,17 +1,23 @@
-//! The table's columns, which together fit in 80.
+//! The table's columns: how each shows an aircraft, and sorts them.
 
 use std::cmp::Ordering;
 
+use super::fit::{shortened, width_of};
 use crate::output::Summary;
 
 /// Slower than this, an aircraft counts as level. The page agrees.
 const LEVEL_FPM: i32 = 250;
 
-pub(super) const LEGEND: &str = "! emergency  M MLAT  ? suspect position";
+pub(super) const LEGEND: [&str; 4] = [
+    "! emergency",
+    "M MLAT",
+    "? suspect position",
+    "D duplicate address",
+];
 
 pub(super) struct Column {
     pub(super) title: &'static str,
-    width: usize,
+    pub(super) width: usize,
     text: fn(&Summary) -> Option<String>,
     order: Order,
 }
@@ -22,24 +28,40 @@ enum Order {
     Number(fn(&Summary) -> Option<f64>),
 }
 
-pub(super) static COLUMNS: [Column; 12] = [
+/// In the order shown.
+pub(super) static COLUMNS: &[Column] = &[
     Column::text("ICAO", 7, |a| Some(a.id.clone())),
     Column::text("CALLSIGN", 8, |a| a.callsign.clone()),
+    Column::text("REG", 10, |a| a.airframe.registration.clone()),
+    Column::text("TYPE", 4, |a| a.airframe.type_code.clone()),
     Column::text("SQWK", 4, |a| a.squawk.clone()),
     Column::number("ALT FT", 7, altitude, |a| {
         let ground = a.on_ground.then_some(f64::MIN);
         ground.or(a.altitude_ft.map(f64::from))
     }),
     Column::number(
+        "FT/MIN",
+        6,
+        |a| Some(a.vertical_rate_fpm?.to_string()),
+        |a| a.vertical_rate_fpm.map(f64::from),
+    ),
+    Column::number(
         "KT",
         4,
         |a| fixed(a.ground_speed_kt, 0),
         |a| a.ground_speed_kt,
     ),
-    Column::number("TRK", 3, track, |a| a.track_deg),
+    Column::number("TRK", 3, |a| angle(a.track_deg), |a| a.track_deg),
     Column::number("LAT", 7, |a| fixed(a.lat, 3), |a| a.lat),
     Column::number("LON", 8, |a| fixed(a.lon, 3), |a| a.lon),
     Column::number("KM", 5, distance, |a| a.distance_km),
+    Column::number("BRG", 3, |a| angle(a.bearing_deg), |a| a.bearing_deg),
+    Column::number(
+        "POS",
+        4,
+        |a| a.position_age_s.map(age),
+        |a| a.position_age_s,
+    ),
     Column::number("DBFS", 4, |a| fixed(a.rssi_dbfs, 0), |a| a.rssi_dbfs),
     Column::number(
         "FRAMES",
@@ -48,6 +70,11 @@ pub(super) static COLUMNS: [Column; 12] = [
         |a| Some(a.frames as f64),
     ),
     Column::number("AGE", 4, |a| Some(age(a.age_s)), |a| Some(a.age_s)),
+    Column::text("SOURCE", 7, |a| Some(a.source.into())),
+    Column::text("CAT", 3, |a| a.category.clone()),
+    Column::text("COUNTRY", 14, |a| a.airframe.country.map(String::from)),
+    Column::text("OPERATOR", 20, |a| a.airframe.operator.clone()),
+    Column::text("MODEL", 20, |a| a.airframe.description.clone()),
 ];
 
 impl Column {
@@ -76,19 +103,20 @@ impl Column {
         }
     }
 
-    pub(super) fn heading(&self) -> String {
-        self.pad(self.title)
+    pub(super) fn heading(&self, width: usize) -> String {
+        self.pad(self.title, width)
     }
 
-    pub(super) fn cell(&self, aircraft: &Summary) -> String {
-        self.pad(&(self.text)(aircraft).unwrap_or_default())
+    pub(super) fn cell(&self, aircraft: &Summary, width: usize) -> String {
+        self.pad(&(self.text)(aircraft).unwrap_or_default(), width)
     }
 
-    fn pad(&self, text: &str) -> String {
-        let width = self.width;
+    fn pad(&self, text: &str, width: usize) -> String {
+        let text = shortened(text, width);
+        let space = " ".repeat(width - width_of(&text));
         match self.order {
-            Order::Text => format!("{text:<width$}"),
-            Order::Number(_) => format!("{text:>width$}"),
+            Order::Text => text + &space,
+            Order::Number(_) => space + &text,
         }
     }
 
@@ -125,6 +153,10 @@ pub(super) fn mark(aircraft: &Summary) -> char {
             emergency: Some(_), ..
         } => '!',
         Summary { suspect: true, .. } => '?',
+        Summary {
+            duplicate_address: true,
+            ..
+        } => 'D',
         Summary { mlat: true, .. } => 'M',
         _ => ' ',
     }
@@ -146,8 +178,8 @@ fn altitude(aircraft: &Summary) -> Option<String> {
     Some(format!("{}{trend}", aircraft.altitude_ft?))
 }
 
-fn track(aircraft: &Summary) -> Option<String> {
-    fixed(aircraft.track_deg.map(|track| track.round() % 360.0), 0)
+fn angle(degrees: Option<f64>) -> Option<String> {
+    fixed(degrees.map(|degrees| degrees.round() % 360.0), 0)
 }
 
 fn distance(aircraft: &Summary) -> Option<String> {
@@ -172,50 +204,9 @@ fn age(seconds: f64) -> String {
     }
 }
 
-/// A whole row as text.
-pub(super) fn row(aircraft: &Summary) -> String {
-    line(mark(aircraft), |column| column.cell(aircraft))
-}
-
-pub(super) fn headings() -> String {
-    line(' ', Column::heading)
-}
-
-fn line(mark: char, cell: impl Fn(&Column) -> String) -> String {
-    let cells: Vec<_> = COLUMNS.iter().map(cell).collect();
-    format!("{mark} {}", cells.join(" "))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_widest_values_fit_in_80_columns() {
-        let widest = Summary {
-            id: "~abcdef".into(),
-            callsign: Some("WWWWWWWW".into()),
-            squawk: Some("7700".into()),
-            emergency: Some("general"),
-            altitude_ft: Some(126_700),
-            vertical_rate_fpm: Some(-32_640),
-            ground_speed_kt: Some(5781.0),
-            track_deg: Some(359.7),
-            lat: Some(-89.9999),
-            lon: Some(-179.9999),
-            distance_km: Some(20_015.1),
-            rssi_dbfs: Some(-100.0),
-            frames: 99_999_999,
-            age_s: 1e9,
-            ..Summary::default()
-        };
-        assert_eq!(
-            row(&widest),
-            "! ~abcdef WWWWWWWW 7700 126700↓ 5781   0 -90.000 -180.000 20015 -100 99999k 999d"
-        );
-        assert_eq!(row(&widest).chars().count(), 80);
-        assert_eq!(headings().len(), 80);
-    }
 
     #[test]
     fn emergencies_lead_and_blanks_trail_in_either_direction() {
@@ -232,7 +223,8 @@ mod tests {
             at("low", Some(9000)),
         ];
         let mut sorted = |descending| {
-            COLUMNS[3].sort(&mut sky, descending);
+            let altitude = COLUMNS.iter().find(|column| column.title == "ALT FT");
+            altitude.unwrap().sort(&mut sky, descending);
             sky.clone().map(|aircraft| aircraft.id)
         };
         assert_eq!(sorted(false), ["mayday", "low", "high", "blank"]);

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender, TryRecvError};
 use ratatui::crossterm::event::{KeyCode, KeyModifiers};
 
-use super::board::Board;
 use super::screen::Screen;
+use super::state::TableState;
 use super::terminal::Terminal;
 use crate::output::{Context, Event, Observer, Recent, Snapshot, Summary, notices};
 
@@ -21,7 +21,7 @@ pub(crate) struct LiveTable {
     context: Context,
     recent: Recent,
     /// Dropping the sender ends the thread.
-    drawing: Option<(Sender<Board>, JoinHandle<io::Result<()>>)>,
+    drawing: Option<(Sender<TableState>, JoinHandle<io::Result<()>>)>,
 }
 
 impl LiveTable {
@@ -32,10 +32,10 @@ impl LiveTable {
         greeting: Option<String>,
         stop: Arc<AtomicBool>,
     ) -> io::Result<Self> {
-        let (sender, boards) = crossbeam_channel::bounded(1);
-        let blank = Board {
+        let (sender, states) = crossbeam_channel::bounded(1);
+        let blank = TableState {
             context: context.clone(),
-            ..Board::default()
+            ..TableState::default()
         };
         let hold = notices::hold();
         let terminal = Terminal::borrow()?;
@@ -45,7 +45,7 @@ impl LiveTable {
                 terminal,
                 || hold.latest().or(greeting.clone()),
                 blank,
-                &boards,
+                &states,
                 &stop,
             )
         })?;
@@ -56,18 +56,18 @@ impl LiveTable {
         })
     }
 
-    fn board(
+    fn state(
         &self,
         Snapshot {
             now,
             tracker,
             health,
         }: Snapshot<'_>,
-    ) -> Board {
+    ) -> TableState {
         let summaries = tracker
             .aircraft()
             .map(|aircraft| Summary::new(aircraft, now));
-        Board {
+        TableState {
             context: self.context.clone(),
             aircraft: summaries.collect(),
             health: health.clone(),
@@ -87,7 +87,7 @@ impl Observer for LiveTable {
                 self.recent.update(snapshot);
                 if !sender.is_full() {
                     // It fails if the thread has just ended, which the next event finds out.
-                    sender.try_send(self.board(snapshot)).ok();
+                    sender.try_send(self.state(snapshot)).ok();
                 }
             }
             _ => {}
@@ -116,34 +116,34 @@ impl Drop for LiveTable {
 fn show(
     mut terminal: Terminal,
     notice: impl Fn() -> Option<String>,
-    mut board: Board,
-    boards: &Receiver<Board>,
+    mut state: TableState,
+    states: &Receiver<TableState>,
     stop: &AtomicBool,
 ) -> io::Result<()> {
     let mut screen = Screen::default();
     let mut last_frame = Instant::now();
     while !stop.load(Ordering::Relaxed) {
-        match boards.try_recv() {
+        match states.try_recv() {
             Ok(newer) => {
-                if newer.health.frames() > board.health.frames() {
+                if newer.health.frames() > state.health.frames() {
                     last_frame = Instant::now();
                 }
-                board = newer;
+                state = newer;
             }
             Err(TryRecvError::Empty) => {}
             Err(TryRecvError::Disconnected) => break,
         }
-        board.silence_s = last_frame.elapsed().as_secs_f64();
-        terminal.draw(|frame| screen.draw(frame, &mut board, notice().as_deref()))?;
+        state.silence_s = last_frame.elapsed().as_secs_f64();
+        terminal.draw(|frame| screen.draw(frame, &mut state, notice().as_deref()))?;
         let Some(key) = terminal.key(REDRAW_PERIOD) else {
             continue;
         };
-        match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
-            (KeyCode::Char('q' | 'Q'), false) | (KeyCode::Char('c'), true) => {
-                stop.store(true, Ordering::Relaxed);
-            }
-            (_, true) => {}
-            (code, _) => screen.press(code),
+        let quits = match key.modifiers.contains(KeyModifiers::CONTROL) {
+            true => key.code == KeyCode::Char('c'),
+            false => screen.press(key.code).is_break(),
+        };
+        if quits {
+            stop.store(true, Ordering::Relaxed);
         }
     }
     Ok(())

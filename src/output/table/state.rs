@@ -2,10 +2,11 @@
 
 use crate::mlat::StationState;
 use crate::output::{Context, Health, Summary};
+use crate::text::{plural, printable, rounded};
 
 /// How things stand, from all well to broken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Tone {
+pub(super) enum Severity {
     Plain,
     Warning,
     Fault,
@@ -15,7 +16,7 @@ pub(super) enum Tone {
 const CLIPPING_SHARE: f64 = 0.001;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Board {
+pub(super) struct TableState {
     pub(super) context: Context,
     pub(super) aircraft: Vec<Summary>,
     pub(super) health: Health,
@@ -26,55 +27,55 @@ pub(super) struct Board {
     pub(super) silence_s: f64,
 }
 
-impl Board {
+impl TableState {
     pub(super) fn is_clipping(&self) -> bool {
         self.clipped_share > CLIPPING_SHARE
     }
 
-    pub(super) fn totals(&self) -> String {
-        let (aircraft, rate) = (self.aircraft.len(), self.frames_per_second);
+    pub(super) fn totals(&self) -> Vec<String> {
+        let mut totals = vec![
+            format!("{} aircraft", self.aircraft.len()),
+            format!("{:.0} frames/s", self.frames_per_second),
+        ];
         let farthest = self.health.max_range_m;
-        let farthest = farthest.map(|metres| format!("  farthest {:.0} km", metres / 1e3));
-        let farthest = farthest.unwrap_or_default();
-        format!("{aircraft} aircraft  {rate:.0} frames/s{farthest}")
+        totals.extend(farthest.map(|metres| format!("farthest {:.0} km", metres / 1e3)));
+        totals
     }
 
     /// The health of the radio or of the network, with the worst news first.
-    pub(super) fn vitals(&self) -> Vec<(Tone, String)> {
-        let mut vitals = Vec::new();
-        let mut add = |tone, text: Option<String>| vitals.extend(text.map(|text| (tone, text)));
+    pub(super) fn health_items(&self) -> Vec<(Severity, String)> {
+        let mut items = Vec::new();
+        let mut add =
+            |severity, text: Option<String>| items.extend(text.map(|text| (severity, text)));
         add(
-            Tone::Fault,
+            Severity::Fault,
             self.health.source_lost.then(|| "source lost".into()),
         );
         if let Some(radio) = &self.health.sampling {
             let lost = radio.lost_samples;
             let clipping = if self.is_clipping() {
-                Tone::Warning
+                Severity::Warning
             } else {
-                Tone::Plain
+                Severity::Plain
             };
             add(
-                Tone::Warning,
+                Severity::Warning,
                 radio.overloaded.then(|| "short of CPU".into()),
             );
             add(
-                Tone::Warning,
-                (lost > 0).then(|| format!("{lost} samples lost")),
+                Severity::Warning,
+                (lost > 0).then(|| format!("{} lost", plural(lost, "sample"))),
             );
             add(
-                Tone::Plain,
-                Some(format!(
-                    "{} MS/s",
-                    (radio.sample_rate_hz / 1e3).round() / 1e3
-                )),
+                Severity::Plain,
+                Some(format!("{} MS/s", rounded(radio.sample_rate_hz / 1e6, 3))),
             );
             add(
-                Tone::Plain,
+                Severity::Plain,
                 radio.gain_db.map(|gain| format!("gain {gain:.1} dB")),
             );
             add(
-                Tone::Plain,
+                Severity::Plain,
                 radio
                     .demod
                     .noise_dbfs
@@ -86,29 +87,37 @@ impl Board {
             );
         }
         if let Some(network) = &self.health.network {
-            let (working, ailing): (Vec<_>, Vec<_>) = (network.stations.iter())
+            let (working, others): (Vec<_>, Vec<_>) = (network.stations.iter())
                 .partition(|station| station.state == StationState::Synchronised);
             let (working, all) = (working.len(), network.stations.len());
             add(
-                Tone::Plain,
+                Severity::Plain,
                 Some(format!("{working} of {all} stations synchronised")),
             );
-            for station in ailing {
+            for station in others {
                 let starting = station.state == StationState::Unsynchronised;
-                let tone = if starting { Tone::Warning } else { Tone::Fault };
+                let severity = if starting {
+                    Severity::Warning
+                } else {
+                    Severity::Fault
+                };
                 add(
-                    tone,
-                    Some(format!("{}: {}", station.name, station.state.name())),
+                    severity,
+                    Some(format!(
+                        "{}: {}",
+                        printable(&station.name),
+                        station.state.name()
+                    )),
                 );
             }
         }
         add(
-            Tone::Plain,
+            Severity::Plain,
             self.health
                 .cpu_load
                 .map(|load| format!("CPU {:.0} %", load * 100.0)),
         );
-        vitals.sort_by_key(|&(tone, _)| std::cmp::Reverse(tone as u8));
-        vitals
+        items.sort_by_key(|&(severity, _)| std::cmp::Reverse(severity as u8));
+        items
     }
 }
