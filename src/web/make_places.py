@@ -80,8 +80,8 @@ def airports(packages: Path) -> Iterator[Place]:
         code = row["gps_code"] or row["ident"]
         lat, lon = float(row["latitude_deg"]), float(row["longitude_deg"])
         place = Place("a", FIRST_ZOOM[row["type"]], code, lat, lon)
-        for runway in ends[row["id"]]:
-            steps = [a - b for a, b in zip(runway, [lat, lon] * 2, strict=True)]
+        for angles in ends[row["id"]]:
+            steps = [a - b for a, b in zip(angles, [lat, lon] * 2, strict=True)]
             if max(map(abs, steps)) < LONGEST_STEP:
                 place.runways += steps
         is_known = place.runways and len(code) == 4 and code.isalpha()
