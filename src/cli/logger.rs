@@ -1,11 +1,18 @@
 //! Messages to the user, and the progress bar that they share standard error with.
 
-use std::sync::OnceLock;
+use std::collections::VecDeque;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use indicatif::ProgressBar;
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
 use crate::output::notices;
+use crate::text::printable;
+
+/// The crate through which radio drivers log. Many report a failure in no other way.
+const DRIVERS: &str = "soapysdr";
+/// A radio that is reopened every second repeats its complaints, so this many are remembered.
+const REMEMBERED_COMPLAINTS: usize = 16;
 
 static PROGRESS_BAR: OnceLock<ProgressBar> = OnceLock::new();
 
@@ -47,12 +54,30 @@ pub(super) fn print(text: String) {
     }
 }
 
+/// Whether a driver has not said this lately.
+fn is_new_complaint(text: &str) -> bool {
+    static SAID: Mutex<VecDeque<String>> = Mutex::new(VecDeque::new());
+    let mut said = SAID.lock().unwrap_or_else(PoisonError::into_inner);
+    if said.iter().any(|earlier| earlier == text) {
+        return false;
+    }
+    said.push_front(text.to_owned());
+    said.truncate(REMEMBERED_COMPLAINTS);
+    true
+}
+
+fn is_driver_complaint(metadata: &Metadata<'_>) -> bool {
+    metadata.target().starts_with(DRIVERS) && metadata.level() <= Level::Warn
+}
+
 struct Logger;
 
 impl Log for Logger {
-    /// Other crates are heard only with `--verbose`.
+    /// Other crates are heard only with `--verbose`, except for the complaints of drivers.
     fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        metadata.target().starts_with(env!("CARGO_CRATE_NAME")) || log::max_level() >= Level::Debug
+        metadata.target().starts_with(env!("CARGO_CRATE_NAME"))
+            || is_driver_complaint(metadata)
+            || log::max_level() >= Level::Debug
     }
 
     fn log(&self, record: &Record<'_>) {
@@ -61,7 +86,15 @@ impl Log for Logger {
             Level::Warn => "warning: ",
             _ => "",
         };
-        if self.enabled(record.metadata()) {
+        if is_driver_complaint(record.metadata()) {
+            let text = record.args().to_string();
+            if is_new_complaint(&text) {
+                print(format!(
+                    "warning: the radio's driver says: {}",
+                    printable(text.trim())
+                ));
+            }
+        } else if self.enabled(record.metadata()) {
             print(format!("{label}{}", record.args()));
         }
     }

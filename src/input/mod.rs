@@ -24,7 +24,7 @@ pub(crate) use error::InputError;
 pub(crate) use feed::{Protocol, open_feed};
 pub(crate) use file::{FileOptions, InputFormat, open_file};
 pub(crate) use monitor::{LinkState, Monitor};
-pub(crate) use radio::{Gain, RadioSettings, list_radios, open_radio, open_rtl_tcp};
+pub(crate) use radio::{Gain, GainAdvice, RadioSettings, list_radios, open_radio, open_rtl_tcp};
 pub(crate) use source::{
     BLOCK_SAMPLES, DEFAULT_RATE_HZ, Description, Flow, FrameSource, MAX_RATE_HZ, MIN_RATE_HZ,
     MODE_S_FREQUENCY_HZ, SampleInfo, SampleSource, Source, Stream,

@@ -1,27 +1,22 @@
 //! `--gain auto`: a slow loop on the noise floor and on clipping.
 //!
-//! A radio's own AGC follows each burst, and so spoils the next. This loop keeps the noise a few
-//! steps of the converter high: any less loses weak frames, and any more clips strong ones.
+//! A radio's own AGC follows each burst, and so spoils the next. This loop measures
+//! for seconds, and then takes one step as [`GainAdvice`] says.
 
 use std::ops::RangeInclusive;
 
 use num_complex::Complex32;
 
+use super::advice::{GainAdvice, TOO_MUCH_CLIPPING};
+use super::gain::GainLevel;
 use crate::input::SampleInfo;
 use crate::input::iq::SampleFormat;
 
 /// Long enough to hear every aircraft several times.
 const PERIOD_S: f64 = 2.0;
-/// More than the widest gap between two of an R820T's useful gains.
+/// More than the widest gap between two of an R820T's useful gains, and a third of the range
+/// that the noise may lie in.
 const STEP_DB: f64 = 3.0;
-/// Noise of 3 to 8 steps of an 8-bit converter. The band is wider than two steps of gain.
-const NOISE_8_BIT_DBFS: RangeInclusive<f64> = -33.0..=-24.0;
-/// A converter of 12 bits or more has room for far stronger frames.
-const NOISE_WIDE_DBFS: RangeInclusive<f64> = -48.0..=-39.0;
-/// How far under its band the noise may be pushed to spare strong frames.
-const CLIPPING_ALLOWANCE_DB: f64 = 6.0;
-/// One nearby aircraft clips about 0.1 % of the samples, which costs less than turning down.
-const TOO_MUCH_CLIPPING: f64 = 0.003;
 /// After turning down, this many periods pass before turning up, so that the loop cannot hunt.
 const HOLD_PERIODS: u32 = 15;
 const CLIPPED_AMPLITUDE: f32 = 0.98;
@@ -37,7 +32,7 @@ const NOISE_QUANTILE: f64 = 0.2;
 pub(super) struct AutoGain {
     gain_db: f64,
     range_db: RangeInclusive<f64>,
-    wanted_noise_dbfs: RangeInclusive<f64>,
+    format: SampleFormat,
     period_samples: usize,
     hold_periods: u32,
     samples: usize,
@@ -47,14 +42,11 @@ pub(super) struct AutoGain {
 }
 
 impl AutoGain {
-    pub(super) fn new(info: &SampleInfo, gain_db: f64, range_db: RangeInclusive<f64>) -> Self {
+    pub(super) fn new(info: &SampleInfo, level: &GainLevel) -> Self {
         Self {
-            gain_db,
-            range_db,
-            wanted_noise_dbfs: match info.format {
-                SampleFormat::Cu8 | SampleFormat::Cs8 => NOISE_8_BIT_DBFS,
-                _ => NOISE_WIDE_DBFS,
-            },
+            gain_db: level.db,
+            range_db: level.range_db.clone(),
+            format: info.format,
             period_samples: (PERIOD_S * info.rate_hz) as usize,
             hold_periods: 0,
             samples: 0,
@@ -95,24 +87,23 @@ impl AutoGain {
         self.window_powers.clear();
         (self.samples, self.clipped_samples, self.loud_samples) = (0, 0, 0);
 
-        let step_db = self.step_db(10.0 * f64::from(noise).log10(), clipped, loud);
+        let step_db = self.step_db(10.0 * noise.log10(), clipped, loud);
         let gain_db = (self.gain_db + step_db)
             .min(*self.range_db.end())
             .max(*self.range_db.start());
         (gain_db != std::mem::replace(&mut self.gain_db, gain_db)).then_some(gain_db)
     }
 
-    fn step_db(&mut self, noise_dbfs: f64, clipped: f64, loud: f64) -> f64 {
-        let (&low, &high) = (self.wanted_noise_dbfs.start(), self.wanted_noise_dbfs.end());
+    fn step_db(&mut self, noise_dbfs: f32, clipped: f64, loud: f64) -> f64 {
         self.hold_periods = self.hold_periods.saturating_sub(1);
-        let can_spare_gain = noise_dbfs - STEP_DB > low - CLIPPING_ALLOWANCE_DB;
-        if noise_dbfs > high || clipped > TOO_MUCH_CLIPPING && can_spare_gain {
-            self.hold_periods = HOLD_PERIODS;
-            -STEP_DB
-        } else if noise_dbfs < low && loud < TOO_MUCH_CLIPPING / 2.0 && self.hold_periods == 0 {
-            STEP_DB
-        } else {
-            0.0
+        let has_room = loud < TOO_MUCH_CLIPPING / 2.0 && self.hold_periods == 0;
+        match GainAdvice::of(self.format, Some(noise_dbfs), clipped) {
+            Some(GainAdvice::TooNoisy | GainAdvice::Clipping) => {
+                self.hold_periods = HOLD_PERIODS;
+                -STEP_DB
+            }
+            Some(GainAdvice::TooQuiet) if has_room => STEP_DB,
+            _ => 0.0,
         }
     }
 }
@@ -148,7 +139,12 @@ mod tests {
         for sample in sky.iter_mut().take(2048).step_by(5) {
             sample.re += pulses;
         }
-        let mut auto = AutoGain::new(&info, start_db, 0.0..=49.6);
+        let level = GainLevel {
+            db: start_db,
+            range_db: 0.0..=49.6,
+            stages: String::new(),
+        };
+        let mut auto = AutoGain::new(&info, &level);
         let period = |_| {
             let scale = 10f32.powf((auto.gain_db() as f32 - 30.0) / 20.0);
             auto.observe(&sky.iter().map(|sample| sample * scale).collect::<Vec<_>>());

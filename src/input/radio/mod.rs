@@ -1,20 +1,28 @@
 //! Radios, each read on a thread of its own and reopened when it goes away.
+//!
+//! `soapy` and `rtl_tcp` open a radio with the user's `settings`, and give a [`Tuner`].
+//! `reconnector` is the thread that reads it. On the way it checks the sample rate (`rate_check`)
+//! and steers the gain (`auto_gain`, which follows `advice`). `receiver` is the other end of its
+//! queue, and dates the samples by `clock`.
 
+mod advice;
 mod auto_gain;
 mod clock;
-mod keeper;
+mod gain;
+mod rate_check;
 mod receiver;
+mod reconnector;
 mod rtl_tcp;
 mod settings;
 #[cfg(feature = "soapy")]
 mod soapy;
 
-use std::ops::RangeInclusive;
-
 use num_complex::Complex32;
 
 use super::source::mega;
 use super::{Description, InputError, SampleInfo, Source, Stream};
+pub(crate) use advice::GainAdvice;
+use gain::GainLevel;
 pub(crate) use rtl_tcp::open_rtl_tcp;
 pub(crate) use settings::{Gain, RadioSettings};
 #[cfg(feature = "soapy")]
@@ -29,14 +37,17 @@ const SILENCE_ADVICE: &str = "check that the antenna is connected and can see th
 trait Tuner: Send {
     /// Replaces `samples` with the next that the radio has, waiting for a tenth of a second at
     /// most. An error means that the radio has gone.
-    fn read(&mut self, samples: &mut Vec<Complex32>) -> Result<Reading, String>;
+    fn read(&mut self, samples: &mut Vec<Complex32>) -> Result<ReadOutcome, String>;
 
-    /// Sets the gain, within [`Tuned::gain_range_db`].
-    fn set_gain(&mut self, gain_db: f64) -> Result<(), String>;
+    /// Sets the gain that the user asks for. [`Gain::Auto`] sets the default, from which it starts.
+    fn set_gain(&mut self, gain: &Gain, warnings: &mut Vec<String>) -> Result<GainLevel, String>;
+
+    /// Sets the gain that is nearest to `gain_db`, within [`GainLevel::range_db`].
+    fn adjust_gain(&mut self, gain_db: f64) -> Result<GainLevel, String>;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Reading {
+enum ReadOutcome {
     Samples,
     Nothing,
     /// The radio has dropped samples, and does not say how many.
@@ -50,8 +61,11 @@ struct Tuned {
     /// Its make and serial number.
     label: String,
     info: SampleInfo,
-    gain_db: f64,
-    gain_range_db: RangeInclusive<f64>,
+    gain: GainLevel,
+    /// It may be a server that plays a file, and so send faster than its rate.
+    may_run_ahead: bool,
+    /// Once it has been unplugged, only a new process can find it.
+    needs_restart: bool,
     /// Where it did otherwise than it was asked.
     warnings: Vec<String>,
 }
@@ -59,7 +73,7 @@ struct Tuned {
 /// Opens a radio and sets it up, or says why not.
 type Opener = Box<dyn FnMut() -> Result<Tuned, String> + Send>;
 
-/// Opens a radio for the first time, and starts the thread that keeps it.
+/// Opens a radio for the first time, and starts the thread that reads it.
 fn start(name: &str, settings: &RadioSettings, mut open: Opener) -> Result<Source, InputError> {
     let tuned = open().map_err(|problem| InputError::radio(name, problem))?;
     let (info, is_auto) = (tuned.info, settings.gain == Some(Gain::Auto));
@@ -67,11 +81,11 @@ fn start(name: &str, settings: &RadioSettings, mut open: Opener) -> Result<Sourc
         log::warn!("{name}: {warning}");
     }
     log::info!(
-        "{}: {} MHz at {} MS/s, gain {:.1} dB{}{}",
+        "{}: {} MHz at {} MS/s, {}{}{}",
         tuned.label,
         mega(info.centre_hz),
         mega(info.rate_hz),
-        tuned.gain_db,
+        tuned.gain,
         if is_auto { " (auto)" } else { "" },
         if settings.bias_tee {
             ", bias tee on"
@@ -80,31 +94,11 @@ fn start(name: &str, settings: &RadioSettings, mut open: Opener) -> Result<Sourc
         },
     );
     let description = Description::live(name, SILENCE_ADVICE);
-    let receiver = receiver::Receiver::start(&description, tuned, open, is_auto);
+    let receiver = receiver::Receiver::start(&description, tuned, open, settings);
     Ok(Source {
         description,
         stream: Stream::Samples(info, Box::new(receiver)),
     })
-}
-
-/// Too high a gain means "all there is". One that is too low is more likely dump1090's `-10`,
-/// which asks for automatic gain, and would leave the radio deaf.
-fn fit_gain(
-    what: &str,
-    gain_db: f64,
-    range_db: &RangeInclusive<f64>,
-    warnings: &mut Vec<String>,
-) -> Result<f64, String> {
-    let (&low, &high) = (range_db.start(), range_db.end());
-    if gain_db < low {
-        return Err(format!(
-            "its {what} runs from {low} to {high} dB; give a value in that range, or --gain auto"
-        ));
-    }
-    if gain_db > high {
-        warnings.push(format!("its highest {what} is {high} dB, so that is used"));
-    }
-    Ok(gain_db.min(high))
 }
 
 #[cfg(not(feature = "soapy"))]

@@ -2,16 +2,15 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::thread;
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{RecvTimeoutError, Sender};
 use num_complex::Complex32;
 
-use super::auto_gain::AutoGain;
 use super::clock::SampleClock;
-use super::keeper::{Keeper, Packet, Queue};
-use super::{Opener, Tuned};
+use super::reconnector::{Packet, Queue, Reconnector};
+use super::{Gain, Opener, RadioSettings, Tuned};
 use crate::input::source::{READ_TIMEOUT, now};
 use crate::input::{
     BLOCK_SAMPLES, Description, Flow, InputError, LinkState, Monitor, SampleSource,
@@ -32,6 +31,7 @@ pub(super) struct Receiver {
     spare_buffers: Sender<Vec<Complex32>>,
     waiting_samples: Arc<AtomicUsize>,
     stop: Arc<AtomicBool>,
+    thread: Option<JoinHandle<Result<(), String>>>,
     monitor: Monitor,
     clock: SampleClock,
     /// The start of the stream, by the monotonic clock and by the system's.
@@ -46,43 +46,41 @@ impl Receiver {
         description: &Description,
         tuned: Tuned,
         open: Opener,
-        auto_gain: bool,
+        settings: &RadioSettings,
     ) -> Self {
         let (sender, packets) = crossbeam_channel::unbounded();
         let (spare_sender, spare_buffers) = crossbeam_channel::bounded(SPARE_BUFFERS);
-        let receiver = Self {
+        let (waiting_samples, stop) = (Arc::default(), Arc::default());
+        let queue = Queue {
+            packets: sender,
+            spare_buffers,
+            waiting_samples: Arc::clone(&waiting_samples),
+            max_samples: MAX_QUEUED_SAMPLES,
+        };
+        let is_auto = settings.gain == Some(Gain::Auto);
+        let reconnector =
+            Reconnector::new(description, &tuned, open, is_auto, queue, Arc::clone(&stop));
+        Self {
             name: description.name.clone(),
             packets,
             spare_buffers: spare_sender,
-            waiting_samples: Arc::default(),
-            stop: Arc::default(),
+            waiting_samples,
+            stop,
             monitor: description.monitor.clone(),
             clock: SampleClock::new(tuned.info.rate_hz),
             start: (Instant::now(), description.start),
             samples: Vec::new(),
             taken: 0,
-        };
-        receiver
-            .monitor
-            .update_health(|health| health.gain_db = Some(tuned.gain_db));
-        let keeper = Keeper {
-            name: receiver.name.clone(),
-            info: tuned.info,
-            open,
-            auto_gain: auto_gain
-                .then(|| AutoGain::new(&tuned.info, tuned.gain_db, tuned.gain_range_db)),
-            queue: Queue {
-                packets: sender,
-                spare_buffers,
-                waiting_samples: Arc::clone(&receiver.waiting_samples),
-                max_samples: MAX_QUEUED_SAMPLES,
-            },
-            monitor: receiver.monitor.clone(),
-            stop: Arc::clone(&receiver.stop),
-            last_warning: None,
-        };
-        thread::spawn(move || keeper.run(tuned.tuner));
-        receiver
+            thread: Some(thread::spawn(move || reconnector.run(tuned.tuner))),
+        }
+    }
+
+    /// Why the radio's thread has ended.
+    fn failure(&mut self) -> InputError {
+        match self.thread.take().map(JoinHandle::join) {
+            Some(Ok(Err(problem))) => InputError::unusable(&self.name, problem),
+            _ => InputError::unusable(&self.name, "its thread has failed"),
+        }
     }
 
     fn seconds(&self, instant: Instant) -> f64 {
@@ -138,9 +136,7 @@ impl SampleSource for Receiver {
                     }
                 }
                 Err(RecvTimeoutError::Timeout) => return Ok(self.while_silent()),
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(InputError::unusable(&self.name, "its thread has failed"));
-                }
+                Err(RecvTimeoutError::Disconnected) => return Err(self.failure()),
             }
         }
         let end = self.samples.len().min(self.taken + BLOCK_SAMPLES);
@@ -161,29 +157,38 @@ impl Drop for Receiver {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Reading, Tuner};
+    use super::super::{GainLevel, ReadOutcome, Tuner};
     use super::*;
     use crate::input::SampleInfo;
     use crate::input::iq::SampleFormat;
 
     /// Gives a packet of 65,536 samples for each `Samples` that it is sent.
-    struct Scripted(crossbeam_channel::Receiver<Reading>);
+    struct Scripted(crossbeam_channel::Receiver<ReadOutcome>);
 
     const PACKET: usize = 1 << 16;
+    const NO_GAIN: GainLevel = GainLevel {
+        db: 0.0,
+        range_db: 0.0..=0.0,
+        stages: String::new(),
+    };
 
     impl Tuner for Scripted {
-        fn read(&mut self, samples: &mut Vec<Complex32>) -> Result<Reading, String> {
+        fn read(&mut self, samples: &mut Vec<Complex32>) -> Result<ReadOutcome, String> {
             samples.resize(PACKET, Complex32::ZERO);
             self.0.recv().map_err(|_| "the script has ended".to_owned())
         }
 
-        fn set_gain(&mut self, _: f64) -> Result<(), String> {
-            Ok(())
+        fn set_gain(&mut self, _: &Gain, _: &mut Vec<String>) -> Result<GainLevel, String> {
+            Ok(NO_GAIN)
+        }
+
+        fn adjust_gain(&mut self, _: f64) -> Result<GainLevel, String> {
+            Ok(NO_GAIN)
         }
     }
 
     /// The script has no buffer, so a send returns once the reading before it has been dealt with.
-    fn scripted(rate_hz: f64) -> (Sender<Reading>, Receiver) {
+    fn scripted(rate_hz: f64) -> (Sender<ReadOutcome>, Receiver) {
         let (script, readings) = crossbeam_channel::bounded(0);
         let tuned = Tuned {
             tuner: Box::new(Scripted(readings)),
@@ -193,14 +198,20 @@ mod tests {
                 centre_hz: 1090e6,
                 format: SampleFormat::Cu8,
             },
-            gain_db: 0.0,
-            gain_range_db: 0.0..=0.0,
+            gain: NO_GAIN,
+            may_run_ahead: true,
+            needs_restart: false,
             warnings: Vec::new(),
         };
         let open = Box::new(|| Err("still away".to_owned()));
         (
             script,
-            Receiver::start(&Description::live("radio", ""), tuned, open, false),
+            Receiver::start(
+                &Description::live("radio", ""),
+                tuned,
+                open,
+                &RadioSettings::default(),
+            ),
         )
     }
 
@@ -221,8 +232,8 @@ mod tests {
     fn a_full_queue_drops_samples_and_counts_each_one() {
         let (script, mut receiver) = scripted(1e15);
         let play = |packets| {
-            (0..packets).for_each(|_| script.send(Reading::Samples).unwrap());
-            script.send(Reading::Nothing).unwrap();
+            (0..packets).for_each(|_| script.send(ReadOutcome::Samples).unwrap());
+            script.send(ReadOutcome::Nothing).unwrap();
         };
         play(MAX_QUEUED_SAMPLES / PACKET + 5);
         assert_eq!(drain(&mut receiver), (MAX_QUEUED_SAMPLES, 0));
@@ -236,11 +247,11 @@ mod tests {
     fn an_overflow_becomes_a_gap_as_long_as_it_lasted() {
         let started = Instant::now();
         let (script, mut receiver) = scripted(20e6);
-        script.send(Reading::Samples).unwrap();
-        script.send(Reading::Overflow).unwrap();
+        script.send(ReadOutcome::Samples).unwrap();
+        script.send(ReadOutcome::Overflow).unwrap();
         thread::sleep(Duration::from_millis(300));
-        script.send(Reading::Samples).unwrap();
-        script.send(Reading::Nothing).unwrap();
+        script.send(ReadOutcome::Samples).unwrap();
+        script.send(ReadOutcome::Nothing).unwrap();
         let longest_s = started.elapsed().as_secs_f64();
         let (samples, lost) = drain(&mut receiver);
         assert_eq!(

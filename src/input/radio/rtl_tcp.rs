@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use num_complex::Complex32;
 
-use super::{Gain, RadioSettings, Reading, Tuned, Tuner, fit_gain};
+use super::gain::{E4000_GAINS_DB, GainLevel, fit_gain, nearest};
+use super::{Gain, RadioSettings, ReadOutcome, Tuned, Tuner};
 use crate::input::connection::{connect, receive};
 use crate::input::iq::SampleFormat;
 use crate::input::{
@@ -21,6 +22,8 @@ const GREETING_TIMEOUT: Duration = Duration::from_secs(3);
 const FAREWELL: Duration = Duration::from_millis(300);
 /// An R820T's gains. librtlsdr takes the nearest that its tuner has.
 const GAIN_RANGE_DB: RangeInclusive<f64> = 0.0..=49.6;
+/// The greeting's number for that tuner.
+const E4000: [u8; 4] = 1u32.to_be_bytes();
 const MAX_DONGLE_RATE_HZ: f64 = 3.2e6;
 
 #[derive(Clone, Copy)]
@@ -30,6 +33,9 @@ enum Command {
     ManualGain = 3,
     GainTenthsOfDb = 4,
     Ppm = 5,
+    TestMode = 7,
+    DigitalAgc = 8,
+    DirectSampling = 9,
     BiasTee = 14,
 }
 
@@ -42,15 +48,6 @@ pub(crate) fn open_rtl_tcp(address: &str, settings: &RadioSettings) -> Result<So
 
 fn open(address: &str, settings: &RadioSettings) -> Result<Tuned, String> {
     let mut warnings = Vec::new();
-    let gain_db = match &settings.gain {
-        None | Some(Gain::Auto) => *GAIN_RANGE_DB.end(),
-        Some(Gain::Overall(gain_db)) => *gain_db,
-        Some(Gain::Elements(stages)) => match &stages[..] {
-            [(name, gain_db)] if name.eq_ignore_ascii_case("TUNER") => *gain_db,
-            _ => return Err("rtl_tcp has one gain; give it in dB, as in --gain 40".to_owned()),
-        },
-    };
-    let gain_db = fit_gain("gain", gain_db, &GAIN_RANGE_DB, &mut warnings)?;
     let info = SampleInfo {
         rate_hz: settings.rate_hz.unwrap_or(DEFAULT_RATE_HZ).round(),
         centre_hz: settings.centre_hz.unwrap_or(MODE_S_FREQUENCY_HZ).round(),
@@ -67,17 +64,21 @@ fn open(address: &str, settings: &RadioSettings) -> Result<Tuned, String> {
         bytes: vec![0; 2 * BLOCK_SAMPLES],
         partial: 0,
         bias_tee: false,
+        is_e4000: false,
     };
     dongle.await_greeting()?;
+    let gain = settings.gain.as_ref().unwrap_or(&Gain::Highest);
+    let gain = dongle.level_for(gain, &mut warnings)?;
     dongle
-        .set_up(&info, gain_db, settings)
+        .set_up(&info, gain.db, settings)
         .map_err(|error| error.to_string())?;
     Ok(Tuned {
         tuner: Box::new(dongle),
         label: format!("rtl_tcp at {address}"),
         info,
-        gain_db,
-        gain_range_db: GAIN_RANGE_DB,
+        gain,
+        may_run_ahead: true,
+        needs_restart: false,
         warnings,
     })
 }
@@ -88,6 +89,7 @@ struct Dongle {
     /// 1 if an I waits for its Q at the start of `bytes`.
     partial: usize,
     bias_tee: bool,
+    is_e4000: bool,
 }
 
 impl Dongle {
@@ -110,9 +112,37 @@ impl Dongle {
                 "this is not rtl_tcp; check the port, or try beast:// or avr://".to_owned(),
             );
         }
+        self.is_e4000 = greeting[4..8] == E4000;
         Ok(())
     }
 
+    /// The gain that this dongle has for what the user asks.
+    fn level_for(&self, gain: &Gain, warnings: &mut Vec<String>) -> Result<GainLevel, String> {
+        let range_db = match E4000_GAINS_DB {
+            [lowest, .., highest] if self.is_e4000 => lowest..=highest,
+            _ => GAIN_RANGE_DB,
+        };
+        let wanted_db = match gain {
+            Gain::Auto | Gain::Highest => *range_db.end(),
+            Gain::Overall(gain_db) => *gain_db,
+            Gain::Elements(stages) => match &stages[..] {
+                [(name, gain_db)] if name.eq_ignore_ascii_case("TUNER") => *gain_db,
+                _ => return Err("rtl_tcp has one gain; give it in dB, as in --gain 40".to_owned()),
+            },
+        };
+        let mut db = fit_gain("gain in dB", wanted_db, &range_db, warnings)?;
+        if self.is_e4000 {
+            db = nearest(E4000_GAINS_DB, |db| db, db);
+        }
+        let stages = String::new();
+        Ok(GainLevel {
+            db,
+            range_db,
+            stages,
+        })
+    }
+
+    /// Sends every setting, even those that are off: rtl_tcp keeps what its last client left.
     fn set_up(
         &mut self,
         info: &SampleInfo,
@@ -121,21 +151,26 @@ impl Dongle {
     ) -> io::Result<()> {
         self.stream.set_nodelay(true)?;
         self.send(Command::Rate, info.rate_hz as u32)?;
-        if let Some(ppm) = settings.ppm {
-            self.send(Command::Ppm, (ppm.round() as i32).cast_unsigned())?;
+        let ppm = settings.ppm.unwrap_or(0.0).round() as i32;
+        self.send(Command::Ppm, ppm.cast_unsigned())?;
+        // Before the frequency and the gain, since leaving direct sampling resets the tuner.
+        for off in [
+            Command::TestMode,
+            Command::DigitalAgc,
+            Command::DirectSampling,
+        ] {
+            self.send(off, 0)?;
         }
         self.send(Command::Frequency, info.centre_hz as u32)?;
         self.send(Command::ManualGain, 1)?;
         self.send_gain(gain_db)?;
         self.bias_tee = settings.bias_tee;
-        if self.bias_tee {
-            self.send(Command::BiasTee, 1)?;
-        }
-        Ok(())
+        self.send(Command::BiasTee, self.bias_tee.into())
     }
 
     fn send_gain(&mut self, gain_db: f64) -> io::Result<()> {
-        self.send(Command::GainTenthsOfDb, (10.0 * gain_db).round() as u32)
+        let tenths = (10.0 * gain_db).round() as i32;
+        self.send(Command::GainTenthsOfDb, tenths.cast_unsigned())
     }
 
     fn send(&mut self, command: Command, value: u32) -> io::Result<()> {
@@ -145,7 +180,7 @@ impl Dongle {
 }
 
 impl Tuner for Dongle {
-    fn read(&mut self, samples: &mut Vec<Complex32>) -> Result<Reading, String> {
+    fn read(&mut self, samples: &mut Vec<Complex32>) -> Result<ReadOutcome, String> {
         let length = receive(&mut self.stream, &mut self.bytes[self.partial..]);
         let filled = self.partial + length.map_err(|error| error.to_string())?;
         samples.clear();
@@ -153,14 +188,21 @@ impl Tuner for Dongle {
         self.partial = filled % 2;
         self.bytes.copy_within(filled - self.partial..filled, 0);
         Ok(if samples.is_empty() {
-            Reading::Nothing
+            ReadOutcome::Nothing
         } else {
-            Reading::Samples
+            ReadOutcome::Samples
         })
     }
 
-    fn set_gain(&mut self, gain_db: f64) -> Result<(), String> {
-        self.send_gain(gain_db).map_err(|error| error.to_string())
+    fn set_gain(&mut self, gain: &Gain, warnings: &mut Vec<String>) -> Result<GainLevel, String> {
+        let level = self.level_for(gain, warnings)?;
+        self.send_gain(level.db)
+            .map_err(|error| error.to_string())?;
+        Ok(level)
+    }
+
+    fn adjust_gain(&mut self, gain_db: f64) -> Result<GainLevel, String> {
+        self.set_gain(&Gain::Overall(gain_db), &mut Vec::new())
     }
 }
 

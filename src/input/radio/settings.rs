@@ -17,13 +17,15 @@ pub(crate) struct RadioSettings {
     pub(crate) driver_settings: Vec<(String, String)>,
 }
 
-/// A radio's gain, in dB.
+/// A radio's gain.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Gain {
-    /// Shared out among the stages by the driver.
+    /// In dB, or on the radio's own scale if it has one. It is shared out among the stages.
     Overall(f64),
     /// For each stage, by its name.
     Elements(Vec<(String, f64)>),
+    /// The highest overall gain that the radio has.
+    Highest,
     /// Led by the noise floor and by clipping.
     Auto,
 }
@@ -35,13 +37,15 @@ impl FromStr for Gain {
         let text = text.trim();
         let gain = if text.eq_ignore_ascii_case("auto") {
             Some(Self::Auto)
+        } else if text.eq_ignore_ascii_case("max") {
+            Some(Self::Highest)
         } else if text.contains('=') {
             let elements: Option<_> = text.split(',').map(element).collect();
             elements.map(Self::Elements)
         } else {
             decibels(text).map(Self::Overall)
         };
-        gain.ok_or("give dB (49.6), dB for each stage (LNA=32,VGA=40), or auto")
+        gain.ok_or("give dB (49.6), a value for each stage (LNA=32,VGA=40), max, or auto")
     }
 }
 
@@ -62,7 +66,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn gains_parse_in_all_three_forms() {
+    fn gains_parse_in_every_form() {
+        assert_eq!("max".parse(), Ok(Gain::Highest));
         assert_eq!("Auto".parse(), Ok(Gain::Auto));
         assert_eq!("49.6 dB".parse(), Ok(Gain::Overall(49.6)));
         let stages = vec![("LNA".to_owned(), 32.0), ("VGA".to_owned(), -4.0)];

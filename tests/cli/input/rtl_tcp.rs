@@ -50,12 +50,15 @@ fn the_settings_are_sent_and_the_bias_tee_is_turned_off_again() {
     ];
     let running = adsbrx().arg(url).args(flags).start();
     let mut client = greet(&server);
-    let sent = [(); 6].map(|()| command(&mut client));
+    let sent = [(); 9].map(|()| command(&mut client));
     assert_eq!(
         sent,
         [
             (2, 2_000_000),
             (5, -7),
+            (7, 0),
+            (8, 0),
+            (9, 0),
             (1, 1_090_000_000),
             (3, 1),
             (4, 402),
@@ -99,13 +102,27 @@ fn auto_gain_turns_a_loud_dongle_down() {
         .args([&url, "--gain", "auto", "--effort", "fast"])
         .start();
     let mut client = greet(&server);
-    assert_eq!([(); 4].map(|()| command(&mut client))[3], (4, 496));
+    // Whatever the last client left on is turned off.
+    let sent = [(); 9].map(|()| command(&mut client));
+    for expected in [(5, 0), (7, 0), (8, 0), (9, 0), (4, 496), (14, 0)] {
+        assert!(sent.contains(&expected), "{sent:?}");
+    }
     let loud: Vec<f32> = signal::noise(2.4e6, 0.1)
         .iter()
         .map(|value| 20.0 * value)
         .collect();
     client.write_all(&cu8(&loud).repeat(21)).unwrap();
     assert_eq!(command(&mut client), (4, 466));
+}
+
+#[test]
+fn an_e4000_is_given_a_gain_that_it_has() {
+    let (server, url) = server();
+    let running = adsbrx().args([&url, "--gain", "22"]).start();
+    let (mut client, _) = server.accept().unwrap();
+    client.write_all(b"RTL0\0\0\0\x01\0\0\0\x0E").unwrap();
+    assert_eq!([(); 9].map(|()| command(&mut client))[7], (4, 215));
+    running.wait_for_stderr("gain 21.5 dB");
 }
 
 #[test]
@@ -146,6 +163,6 @@ fn the_real_rtl_tcp_takes_the_settings_and_gives_the_frames() {
     }
     running.stop("INT").success();
     let log = fs::read_to_string(log).unwrap();
-    let settings = "rate 2400000\nppm -7\nfrequency 1090000000\nmanual_gain 1\ngain 402\nbias_tee 1\nbias_tee 0\n";
+    let settings = "rate 2400000\nppm -7\ndigital_agc 0\nfrequency 1090000000\nmanual_gain 1\ngain 402\nbias_tee 1\nbias_tee 0\n";
     assert!(log.contains(settings), "{log}");
 }

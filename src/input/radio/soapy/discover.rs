@@ -1,4 +1,4 @@
-//! Finding radios and driver modules, and explaining why there are none.
+//! Listing radios and driver modules, and explaining why there are none.
 
 use std::env;
 use std::fmt::Write;
@@ -6,30 +6,78 @@ use std::path::{Path, PathBuf};
 
 use soapysdr::Args;
 
-use super::profile::{GENERIC, Profile};
+use super::profile::{GENERIC, Profile, RTL_SDR};
 use crate::input::InputError;
+use crate::text::printable;
 
 const PERMISSIONS: &str = "no permission to use the USB device: install the radio's udev rule \
     (for RTL-SDR, the rtl-sdr package has it), join the plugdev group, and plug it in again";
 const NOT_PLUGGED_IN: &str = "it is not plugged in, or its cable or its power is poor: `lsusb` \
     should show it";
 
+const BUSY: &str = "it is busy in another program: stop dump1090, readsb, rtl_tcp, airspy_adsb or \
+    another adsbrx";
+pub(super) const SAME_SERIAL: &str = "two radios have the same serial number, and their driver can \
+    open only the first. Plug in one RTL-SDR at a time, and give each a serial of its own, as in \
+    `rtl_eeprom -s 00001090`";
+/// The drivers that look on USB alone, and whose radios can sample Mode S, in SoapySDR's order.
+const USB_DRIVERS: [&str; 8] = [
+    "driver=airspy",
+    "driver=bladerf",
+    "driver=hackrf",
+    "driver=lime",
+    "driver=miri",
+    "driver=rtlsdr",
+    "driver=sdrplay",
+    "driver=uhd,type=b200",
+];
+
+/// The radios that `--device` can name by a number alone.
+pub(super) fn usb_radios() -> Vec<Args> {
+    let found = USB_DRIVERS.into_iter().flat_map(soapysdr::enumerate);
+    found.flatten().collect()
+}
+
+/// Whether `radios` has two that its driver would take for `radio`.
+pub(super) fn has_twin(radio: &Args, radios: &[Args]) -> bool {
+    let alike = radios
+        .iter()
+        .filter(|other| selector(other) == selector(radio));
+    radio.get("serial").is_some() && alike.count() > 1
+}
+
 /// The text of `adsbrx devices`.
 pub(crate) fn list_radios() -> Result<String, InputError> {
     soapysdr::configure_logging();
-    let radios = soapysdr::enumerate("")
+    let mut radios = usb_radios();
+    let numbered = radios.len();
+    let mut others = soapysdr::enumerate("")
         .map_err(|error| InputError::unusable("cannot list radios", error.message))?;
+    others.retain(|other| {
+        let is_listed = radios
+            .iter()
+            .any(|radio| selector(radio) == selector(other));
+        !is_listed && other.get("driver") != Some("audio")
+    });
+    radios.append(&mut others);
     let modules = modules();
     let mut text = String::from("Radios\n");
-    for radio in &radios {
-        writeln!(text, "  --device {}    {}", selector(radio), label(radio)).ok();
+    for (place, radio) in radios.iter().enumerate() {
+        let mut line = format!("--device {}    {}", selector(radio), label(radio));
+        if place < numbered {
+            write!(line, "    (or --device {place})").ok();
+        }
+        writeln!(text, "  {}", printable(&line)).ok();
+    }
+    if radios.iter().any(|radio| has_twin(radio, &radios)) {
+        writeln!(text, "  Note: {SAME_SERIAL}.").ok();
     }
     if radios.is_empty() {
         let module = "its driver module is not among those below";
         writeln!(
             text,
             "  none found. {}",
-            causes(&[NOT_PLUGGED_IN, PERMISSIONS, module])
+            causes(&[NOT_PLUGGED_IN, PERMISSIONS, module, BUSY])
         )
         .ok();
     }
@@ -38,75 +86,21 @@ pub(crate) fn list_radios() -> Result<String, InputError> {
         writeln!(text, "  {}", module.display()).ok();
     }
     if modules.is_empty() {
-        text.push_str("  none found; for RTL-SDR: sudo apt install soapysdr-module-rtlsdr\n");
+        writeln!(text, "  none found; for RTL-SDR: {}", RTL_SDR.install).ok();
     }
     Ok(text)
 }
 
-/// The arguments that `--device` stands for: a word without `=` is the driver.
-pub(super) fn parse_args(device: &str) -> Args {
-    let parts = device
-        .split(',')
-        .map(str::trim)
-        .filter(|part| !part.is_empty());
-    parts
-        .map(
-            |part| match part.split_once('=').unwrap_or(("driver", part)) {
-                ("driver", name) => {
-                    let profile = Profile::named(name.trim());
-                    (
-                        "driver",
-                        profile.map_or(name.trim(), |profile| profile.driver),
-                    )
-                }
-                (key, value) => (key.trim(), value.trim()),
-            },
-        )
-        .collect()
-}
-
-/// The radios that `--device` may mean. As in dump1090, a bare number is a serial or an index.
-pub(super) fn find(device: &str) -> Result<Vec<Args>, String> {
-    let enumerate = |args| soapysdr::enumerate(args).map_err(|error| error.message);
-    let is_number = !device.is_empty() && device.chars().all(|c| c.is_ascii_hexdigit());
-    let mut radios = enumerate(if is_number {
-        Args::new()
-    } else {
-        parse_args(device)
-    })?;
-    if is_number {
-        let by_serial = radios
-            .iter()
-            .position(|radio| radio.get("serial") == Some(device));
-        let by_index = || device.parse().ok().filter(|_| device.len() <= 2);
-        let index = by_serial.or_else(by_index).unwrap_or(usize::MAX);
-        radios = radios.into_iter().nth(index).into_iter().collect();
-    } else {
-        // The driver's own description lacks what only the user knows, such as an address.
-        for (key, value) in &parse_args(device) {
-            for radio in radios.iter_mut().filter(|radio| radio.get(key).is_none()) {
-                radio.set(key, value);
-            }
-        }
-    }
-    if radios.is_empty() {
-        return Err(why_not_found(
-            parse_args(device).get("driver").filter(|_| !is_number),
-        ));
-    }
-    Ok(radios)
-}
-
 /// The value of `--device` that picks this radio.
 pub(super) fn selector(radio: &Args) -> String {
-    let serial = radio
-        .get("serial")
-        .map(|serial| format!(",serial={serial}"));
-    format!(
-        "driver={}{}",
-        radio.get("driver").unwrap_or_default(),
-        serial.unwrap_or_default()
-    )
+    let name = if radio.get("serial").is_some() {
+        "serial"
+    } else {
+        "uri"
+    };
+    let keys = ["driver", "remote", "remote:driver", "hostname", name].into_iter();
+    let pairs = keys.filter_map(|key| Some(format!("{key}={}", radio.get(key)?)));
+    pairs.collect::<Vec<_>>().join(",")
 }
 
 pub(super) fn label(radio: &Args) -> &str {
@@ -116,7 +110,7 @@ pub(super) fn label(radio: &Args) -> &str {
         .unwrap_or("radio")
 }
 
-fn why_not_found(driver: Option<&str>) -> String {
+pub(super) fn why_not_found(driver: Option<&str>) -> String {
     let modules = modules();
     let profile = driver.and_then(Profile::named);
     let serves = |module: &PathBuf, driver: &str| {
@@ -137,22 +131,27 @@ fn why_not_found(driver: Option<&str>) -> String {
             if profile.is_some() { "" } else { &usual }
         );
     }
-    let same_kind: Args = driver
-        .map(|driver| ("driver", driver))
-        .into_iter()
-        .collect();
-    let others: Vec<_> = soapysdr::enumerate(same_kind)
-        .iter()
-        .flatten()
-        .map(selector)
-        .collect();
+    let same_kind = match driver {
+        Some(driver) => {
+            soapysdr::enumerate(Args::from_iter([("driver", driver)])).unwrap_or_default()
+        }
+        None => usb_radios(),
+    };
+    let others: Vec<_> = same_kind.iter().map(selector).collect();
+    let may_be_busy = profile.is_none_or(|profile| profile.hidden_when_busy);
     if others.is_empty() {
         let module = format!("its SoapySDR module is missing or too old: {install}");
-        let causes = causes(&[NOT_PLUGGED_IN, PERMISSIONS, &module]);
+        let causes =
+            causes(&[BUSY, NOT_PLUGGED_IN, PERMISSIONS, &module][usize::from(!may_be_busy)..]);
         format!("no such radio was found (`adsbrx devices` lists them). {causes}")
     } else {
         format!(
-            "no radio matches; try --device {}",
+            "no radio matches{}; try --device {}",
+            if may_be_busy {
+                ", or it is busy in another program"
+            } else {
+                ""
+            },
             others.join(" or --device ")
         )
     }
@@ -161,7 +160,7 @@ fn why_not_found(driver: Option<&str>) -> String {
 /// Every failure to open a radio that is there looks alike.
 pub(super) fn why_not_opened(driver_message: &str) -> String {
     let causes = causes(&[
-        "it is busy in another program: stop dump1090, readsb, rtl_tcp or another adsbrx",
+        BUSY,
         "the kernel's DVB driver holds it: `sudo rmmod dvb_usb_rtl28xxu`, and blacklist that \
          module in /etc/modprobe.d",
         PERMISSIONS,
@@ -202,21 +201,4 @@ fn modules() -> Vec<PathBuf> {
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let entries = folder.read_dir().into_iter().flatten();
     entries.flatten().map(|entry| entry.path())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_bare_word_is_the_driver_under_any_of_its_names() {
-        for device in [
-            "RTL-SDR,serial=7",
-            "driver=rtlsdr, serial = 7",
-            "serial=7,rtlsdr,",
-        ] {
-            assert_eq!(selector(&parse_args(device)), "driver=rtlsdr,serial=7");
-        }
-        assert_eq!(selector(&parse_args("bladerf")), "driver=bladerf");
-    }
 }

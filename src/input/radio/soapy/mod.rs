@@ -1,53 +1,57 @@
 //! Radios through SoapySDR.
+//!
+//! `choice` picks one of the radios that `discover` lists. `profile` holds what is known of its
+//! kind, above all where its driver cannot be taken at its word. `setup` and `gain` then apply the
+//! settings.
 
+mod blog_v4;
+mod choice;
 mod discover;
+mod driver;
+mod gain;
 mod profile;
+mod scale;
 mod setup;
 
+use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use num_complex::Complex32;
-use soapysdr::{Args, Device, ErrorCode, RxStream};
+use soapysdr::{Device, ErrorCode, RxStream};
 
-use super::{RadioSettings, Reading, Tuned, Tuner};
+use super::{Gain, GainLevel, RadioSettings, ReadOutcome, Tuned, Tuner};
 use crate::input::source::READ_TIMEOUT;
 use crate::input::{BLOCK_SAMPLES, InputError, Source};
+use crate::text::printable;
+use choice::{Choice, Query, Reservation};
 pub(crate) use discover::list_radios;
-use profile::{GENERIC, Profile};
-use setup::{BiasTee, GainControl, Setup};
+use driver::CHANNEL;
+use gain::GainControl;
+use profile::Profile;
+use setup::{BiasTee, Setup};
 
-const CHANNEL: usize = 0;
 /// A read takes one of the driver's buffers whole, up to this size.
 const MAX_READ_SAMPLES: usize = 1 << 18;
 
 /// Opens the radio that `--device` names.
 pub(crate) fn open_radio(device: &str, settings: &RadioSettings) -> Result<Source, InputError> {
     soapysdr::configure_logging();
-    let (mut query, wanted) = (device.trim().to_owned(), settings.clone());
+    // Drivers open each radio briefly to list it, which would make it look busy to another source.
+    static OPENING: Mutex<()> = Mutex::new(());
+    let (mut query, wanted) = (Query::parse(device), settings.clone());
     let opener = move || {
-        let mut radios = discover::find(&query)?;
-        let radio = radios.remove(0);
-        let mut choice = None;
-        if let (Some(serial), [_, ..]) = (radio.get("serial"), &radios[..])
-            && !query.contains("serial=")
-        {
-            // If this one is unplugged, its neighbour must not be taken in its place.
-            query = format!("{query},serial={serial}");
-            choice = Some("several radios match, and the first is used; see `adsbrx devices`");
-        }
-        let mut tuned = open(radio, &wanted)?;
-        tuned.warnings.extend(choice.map(str::to_owned));
-        Ok(tuned)
+        let _alone = OPENING.lock().unwrap_or_else(PoisonError::into_inner);
+        open(query.pick()?, &wanted)
     };
     super::start(device, settings, Box::new(opener))
 }
 
-fn open(radio: Args, settings: &RadioSettings) -> Result<Tuned, String> {
-    let profile = radio
-        .get("driver")
-        .and_then(Profile::named)
-        .unwrap_or(&GENERIC);
-    let label = discover::label(&radio).to_owned();
+fn open(choice: Choice, settings: &RadioSettings) -> Result<Tuned, String> {
+    let radio = choice.radio;
+    blog_v4::check_library(&radio)?;
+    let profile = Profile::of(&radio);
+    let label = printable(discover::label(&radio)).into_owned();
+    let is_on_usb = radio.get("uri").is_some_and(|uri| uri.starts_with("usb:"));
     let bias_tee_in_args = profile
         .bias_tee_key
         .is_some_and(|key| radio.get(key).is_some());
@@ -56,11 +60,15 @@ fn open(radio: Args, settings: &RadioSettings) -> Result<Tuned, String> {
         device: &device,
         profile,
         settings,
-        warnings: Vec::new(),
+        warnings: Vec::from_iter(choice.warning.map(str::to_owned)),
     };
     setup.antenna()?;
     let info = setup.tune()?;
-    let gain = setup.gain()?;
+    let mut gain = GainControl::new(&device, profile)?;
+    let level = gain.set(
+        settings.gain.as_ref().unwrap_or(&Gain::Auto),
+        &mut setup.warnings,
+    )?;
     let bias_tee = setup.bias_tee(bias_tee_in_args)?;
     setup.driver_settings()?;
     let stream = device
@@ -73,14 +81,17 @@ fn open(radio: Args, settings: &RadioSettings) -> Result<Tuned, String> {
     Ok(Tuned {
         label,
         info,
-        gain_db: gain.read(),
-        gain_range_db: gain.range_db.clone(),
+        gain: level,
+        may_run_ahead: false,
+        needs_restart: profile.remembers_address && is_on_usb,
         warnings: setup.warnings,
         tuner: Box::new(Radio {
             _bias_tee: bias_tee,
             stream,
             gain,
             read_samples,
+            full_scale: profile.full_scale,
+            _reservation: choice.reservation,
         }),
     })
 }
@@ -88,17 +99,21 @@ fn open(radio: Args, settings: &RadioSettings) -> Result<Tuned, String> {
 struct Radio {
     /// First, so that it goes off even if the driver hangs while it closes the stream.
     _bias_tee: Option<BiasTee>,
-    /// Every driver offers floating point with a full scale of 1; their integer scales differ.
+    /// Every driver offers floating point; their integer formats differ.
     stream: RxStream<Complex32>,
     gain: GainControl,
     read_samples: usize,
+    full_scale: f32,
+    /// Last, so that the radio is closed before another source can pick it.
+    _reservation: Reservation,
 }
 
 impl Tuner for Radio {
-    fn read(&mut self, samples: &mut Vec<Complex32>) -> Result<Reading, String> {
+    fn read(&mut self, samples: &mut Vec<Complex32>) -> Result<ReadOutcome, String> {
         // Not sooner, as a driver may discard what came before the first read.
         if !self.stream.active() {
             self.stream.activate(None).map_err(|error| error.message)?;
+            self.gain.repeat()?;
         }
         samples.resize(self.read_samples, Complex32::ZERO);
         let outcome = self
@@ -107,18 +122,27 @@ impl Tuner for Radio {
         match outcome.map_err(|error| error.code) {
             Ok(length @ 1..) => {
                 samples.truncate(length);
-                Ok(Reading::Samples)
+                if self.full_scale != 1.0 {
+                    samples
+                        .iter_mut()
+                        .for_each(|sample| *sample /= self.full_scale);
+                }
+                Ok(ReadOutcome::Samples)
             }
-            Err(ErrorCode::Overflow | ErrorCode::Corruption) => Ok(Reading::Overflow),
+            Err(ErrorCode::Overflow | ErrorCode::Corruption) => Ok(ReadOutcome::Overflow),
             // If this goes on, the radio is given up. Some drivers fail at once, and must not spin.
             Ok(0) | Err(_) => {
                 thread::sleep(READ_TIMEOUT / 100);
-                Ok(Reading::Nothing)
+                Ok(ReadOutcome::Nothing)
             }
         }
     }
 
-    fn set_gain(&mut self, gain_db: f64) -> Result<(), String> {
-        self.gain.set(gain_db)
+    fn set_gain(&mut self, gain: &Gain, warnings: &mut Vec<String>) -> Result<GainLevel, String> {
+        self.gain.set(gain, warnings)
+    }
+
+    fn adjust_gain(&mut self, gain_db: f64) -> Result<GainLevel, String> {
+        self.gain.adjust(gain_db)
     }
 }

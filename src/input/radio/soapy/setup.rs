@@ -1,18 +1,15 @@
 //! Applying the user's settings, and each radio's defaults, through its driver.
-
-use std::ops::RangeInclusive;
+//! The gain is in `gain`.
 
 use soapysdr::Direction::Rx;
 use soapysdr::{Device, Range};
 
-use super::CHANNEL;
+use super::driver::{CHANNEL, choose, refused};
 use super::profile::Profile;
-use crate::input::radio::{Gain, RadioSettings, fit_gain};
+use crate::input::radio::RadioSettings;
 use crate::input::source::mega;
 use crate::input::{MAX_RATE_HZ, MIN_RATE_HZ, MODE_S_FREQUENCY_HZ, SampleInfo};
 
-/// The default overall gain, as a share of its range: high, and short of overload.
-const DEFAULT_GAIN_SHARE: f64 = 0.75;
 /// A driver's rate is the one that was asked for if it is this near, as a share.
 const RATE_TOLERANCE: f64 = 1e-3;
 /// The frequency component through which a driver takes parts per million.
@@ -44,16 +41,29 @@ impl Setup<'_> {
     /// Sets the rate and the frequency. The rate is the one that the driver says it took.
     pub(super) fn tune(&mut self) -> Result<SampleInfo, String> {
         let rate_hz = self.rate()?;
-        if self.profile.sets_bandwidth {
-            self.device
-                .set_bandwidth(Rx, CHANNEL, rate_hz)
-                .map_err(refused("bandwidth"))?;
-        }
+        self.bandwidth(rate_hz)?;
         Ok(SampleInfo {
             rate_hz,
             centre_hz: self.frequency()?,
             format: self.profile.format,
         })
+    }
+
+    /// Sets the narrowest analogue filter that passes all that is sampled.
+    fn bandwidth(&mut self, rate_hz: f64) -> Result<(), String> {
+        if !self.profile.sets_bandwidth {
+            return Ok(());
+        }
+        let ranges = self.device.bandwidth_range(Rx, CHANNEL).unwrap_or_default();
+        let wide_enough = ranges.iter().filter(|range| range.maximum >= rate_hz);
+        let narrowest = wide_enough.map(|range| range.minimum.max(rate_hz));
+        let widest = || ranges.iter().map(|range| range.maximum).reduce(f64::max);
+        let Some(bandwidth_hz) = narrowest.reduce(f64::min).or_else(widest) else {
+            return Ok(());
+        };
+        self.device
+            .set_bandwidth(Rx, CHANNEL, bandwidth_hz)
+            .map_err(refused("bandwidth"))
     }
 
     fn rate(&mut self) -> Result<f64, String> {
@@ -71,11 +81,16 @@ impl Setup<'_> {
             "its rates are {}; give one of 2M or more with --rate",
             list(&ranges)
         );
+        let refusal = || format!("it refuses {} MS/s: {advice}", mega(wanted));
+        let unlisted = self.profile.unlisted_rates_hz;
+        if !(unlisted.is_empty() || unlisted.contains(&wanted) || covers(&ranges, wanted)) {
+            return Err(refusal());
+        }
         let taken = self
             .device
             .set_sample_rate(Rx, CHANNEL, wanted)
             .and_then(|()| self.device.sample_rate(Rx, CHANNEL))
-            .map_err(|_| format!("it refuses {} MS/s: {advice}", mega(wanted)))?;
+            .map_err(|_| refusal())?;
         // Drivers that divide a clock may land a hair under 2 MS/s.
         let taken = if (taken / MIN_RATE_HZ - 1.0).abs() < 1e-6 {
             MIN_RATE_HZ
@@ -124,68 +139,6 @@ impl Setup<'_> {
         Ok(centre_hz)
     }
 
-    /// Sets the gain by hand: a radio's own AGC suits bursts badly.
-    pub(super) fn gain(&mut self) -> Result<GainControl, String> {
-        if self.device.has_gain_mode(Rx, CHANNEL).unwrap_or(false) {
-            self.device
-                .set_gain_mode(Rx, CHANNEL, false)
-                .map_err(refused("manual gain"))?;
-        }
-        let overall = GainControl::new(self.device, None, false)?;
-        let stages = self.device.list_gains(Rx, CHANNEL).unwrap_or_default();
-        let chosen = match &self.settings.gain {
-            Some(Gain::Overall(gain_db)) => {
-                overall.set(fit_gain(
-                    "gain",
-                    *gain_db,
-                    &overall.range_db,
-                    &mut self.warnings,
-                )?)?;
-                return Ok(overall);
-            }
-            Some(Gain::Elements(chosen)) => &chosen[..],
-            Some(Gain::Auto) | None => &[],
-        };
-        self.default_gains(&overall, &stages, chosen)?;
-        for (name, gain_db) in chosen {
-            let name = choose("gain stage", name, &stages)?;
-            let stage = GainControl::new(self.device, Some(name), false)?;
-            let what = format!("{name} gain");
-            stage.set(fit_gain(
-                &what,
-                *gain_db,
-                &stage.range_db,
-                &mut self.warnings,
-            )?)?;
-        }
-        let is_there = |name: &&str| stages.iter().any(|stage| stage == name);
-        match self.profile.auto_stage.filter(is_there) {
-            Some(name) if self.settings.gain == Some(Gain::Auto) => {
-                GainControl::new(self.device, Some(name), self.profile.auto_stage_attenuates)
-            }
-            _ => Ok(overall),
-        }
-    }
-
-    fn default_gains(
-        &self,
-        overall: &GainControl,
-        stages: &[String],
-        chosen: &[(String, f64)],
-    ) -> Result<(), String> {
-        let mut defaults = self.profile.gains_db.to_vec();
-        defaults.retain(|(name, _)| stages.iter().any(|stage| stage == name));
-        if defaults.is_empty() {
-            let (low, high) = overall.range_db.clone().into_inner();
-            return overall.set(low + DEFAULT_GAIN_SHARE * (high - low));
-        }
-        defaults.retain(|(name, _)| !chosen.iter().any(|(own, _)| own.eq_ignore_ascii_case(name)));
-        defaults.into_iter().try_for_each(|(name, gain_db)| {
-            let stage = GainControl::new(self.device, Some(name), false)?;
-            stage.set(gain_db.min(*stage.range_db.end()))
-        })
-    }
-
     /// Turns the bias tee on if asked. However it came to be on, the result turns it off.
     pub(super) fn bias_tee(&self, set_in_args: bool) -> Result<Option<BiasTee>, String> {
         let driver_settings = &self.settings.driver_settings;
@@ -232,54 +185,6 @@ impl Setup<'_> {
     }
 }
 
-/// The overall gain, or that of one stage.
-pub(super) struct GainControl {
-    device: Device,
-    stage: Option<String>,
-    /// -1 for a stage that counts the gain that it takes away.
-    sign: f64,
-    pub(super) range_db: RangeInclusive<f64>,
-}
-
-impl GainControl {
-    fn new(device: &Device, stage: Option<&str>, attenuates: bool) -> Result<Self, String> {
-        let range = match stage {
-            Some(name) => device.gain_element_range(Rx, CHANNEL, name),
-            None => device.gain_range(Rx, CHANNEL),
-        };
-        let Range {
-            minimum, maximum, ..
-        } = range.map_err(refused("gain"))?;
-        Ok(Self {
-            device: device.clone(),
-            stage: stage.map(str::to_owned),
-            sign: if attenuates { -1.0 } else { 1.0 },
-            range_db: if attenuates {
-                -maximum..=-minimum
-            } else {
-                minimum..=maximum
-            },
-        })
-    }
-
-    pub(super) fn set(&self, gain_db: f64) -> Result<(), String> {
-        let value = self.sign * gain_db;
-        match &self.stage {
-            Some(name) => self.device.set_gain_element(Rx, CHANNEL, &**name, value),
-            None => self.device.set_gain(Rx, CHANNEL, value),
-        }
-        .map_err(refused("gain"))
-    }
-
-    pub(super) fn read(&self) -> f64 {
-        let value = match &self.stage {
-            Some(name) => self.device.gain_element(Rx, CHANNEL, &**name),
-            None => self.device.gain(Rx, CHANNEL),
-        };
-        (10.0 * self.sign * value.unwrap_or_default()).round() / 10.0
-    }
-}
-
 /// Turns the bias tee off when dropped, which drivers do not do when they close.
 pub(super) struct BiasTee {
     device: Device,
@@ -291,17 +196,6 @@ impl Drop for BiasTee {
         // This fails for a radio that is unplugged, and then it has no power to give.
         self.device.write_setting(self.key, "false").ok();
     }
-}
-
-/// The driver's own spelling of the name that the user gave.
-fn choose<'a>(what: &str, wanted: &str, names: &'a [String]) -> Result<&'a str, String> {
-    let name = names.iter().find(|name| name.eq_ignore_ascii_case(wanted));
-    name.map(String::as_str)
-        .ok_or_else(|| format!("it has no {what} {wanted}; it has {}", names.join(", ")))
-}
-
-fn refused(what: &str) -> impl FnOnce(soapysdr::Error) -> String {
-    move |error| format!("its driver refuses the {what}: {}", error.message)
 }
 
 fn covers(ranges: &[Range], value: f64) -> bool {

@@ -1,5 +1,7 @@
 //! `--device`, through the real SoapySDR RTL-SDR module and a stand-in for the dongle itself.
 
+mod drivers;
+
 use std::collections::HashSet;
 use std::fs;
 use std::path::Path;

@@ -1,4 +1,4 @@
-//! The radio's own thread: it reads, tends the gain, and gets the radio back when it goes away.
+//! The radio's own thread: it reads, steers the gain, and reopens the radio when it goes away.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -9,17 +9,19 @@ use crossbeam_channel::{Receiver, Sender};
 use num_complex::Complex32;
 
 use super::auto_gain::AutoGain;
-use super::{Opener, Reading, Tuned, Tuner};
+use super::gain::GainLevel;
+use super::rate_check::RateCheck;
+use super::{Gain, Opener, ReadOutcome, Tuned, Tuner};
 use crate::input::connection::RETRY_INTERVAL;
 use crate::input::source::READ_TIMEOUT;
-use crate::input::{LinkState, Monitor, SampleInfo};
+use crate::input::{Description, LinkState, Monitor, SampleInfo};
 
 /// An unplugged dongle shows only as time-outs. This many, over [`STALL_LIMIT`], mean it has gone.
 /// Counting them keeps a hold-up of this process from looking like one of the radio.
 const STALL_READS: u32 = 10;
 const STALL_LIMIT: Duration = Duration::from_secs(2);
-/// No crystal is this fast, so a server that sends faster is playing a file, and can wait.
-const FASTEST_CRYSTAL: f64 = 1.001;
+/// How often to try a radio that cannot come back from being unplugged. It may only have stalled.
+const ATTEMPTS_BEFORE_RESTART: u32 = 3;
 /// Overflows come in runs, and a warning for each would fill the log.
 const WARNING_INTERVAL: Duration = Duration::from_secs(60);
 
@@ -41,32 +43,74 @@ pub(super) struct Queue {
     pub(super) max_samples: usize,
 }
 
-pub(super) struct Keeper {
-    pub(super) name: String,
-    pub(super) info: SampleInfo,
-    pub(super) open: Opener,
-    pub(super) auto_gain: Option<AutoGain>,
-    pub(super) queue: Queue,
-    pub(super) monitor: Monitor,
-    pub(super) stop: Arc<AtomicBool>,
-    pub(super) last_warning: Option<Instant>,
+pub(super) struct Reconnector {
+    name: String,
+    info: SampleInfo,
+    may_run_ahead: bool,
+    needs_restart: bool,
+    open: Opener,
+    /// The gain that was asked for while running, which outranks the one that `open` sets.
+    requested_gain: Option<Gain>,
+    auto_gain: Option<AutoGain>,
+    queue: Queue,
+    monitor: Monitor,
+    stop: Arc<AtomicBool>,
+    last_warning: Option<Instant>,
 }
 
-impl Keeper {
-    /// Runs until it is told to stop. The radio is closed by the time the queue is.
-    pub(super) fn run(mut self, mut tuner: Box<dyn Tuner>) {
+/// Why a radio is not being read any more.
+enum Failure {
+    /// It may come back.
+    Lost(String),
+    /// Opening it again would not help.
+    Unusable(String),
+}
+
+impl Reconnector {
+    pub(super) fn new(
+        description: &Description,
+        tuned: &Tuned,
+        open: Opener,
+        is_auto: bool,
+        queue: Queue,
+        stop: Arc<AtomicBool>,
+    ) -> Self {
+        let monitor = description.monitor.clone();
+        monitor.update_health(|health| health.gain_db = Some(tuned.gain.db));
+        Self {
+            name: description.name.clone(),
+            info: tuned.info,
+            may_run_ahead: tuned.may_run_ahead,
+            needs_restart: tuned.needs_restart,
+            open,
+            requested_gain: None,
+            auto_gain: is_auto.then(|| AutoGain::new(&tuned.info, &tuned.gain)),
+            queue,
+            monitor,
+            stop,
+            last_warning: None,
+        }
+    }
+
+    /// Runs until it is told to stop, or the radio is of no more use. The radio is closed by the
+    /// time the queue is.
+    pub(super) fn run(mut self, mut tuner: Box<dyn Tuner>) -> Result<(), String> {
         let mut after_break = false;
-        while let Err(problem) = self.receive(tuner.as_mut(), after_break) {
-            log::warn!(
-                "lost {}: {problem}; trying to reopen it every second",
-                self.name
-            );
+        loop {
+            match self.receive(tuner.as_mut(), after_break) {
+                Ok(()) => return Ok(()),
+                Err(Failure::Unusable(problem)) => return Err(problem),
+                Err(Failure::Lost(problem)) => log::warn!(
+                    "lost {}: {problem}; trying to reopen it every second",
+                    self.name
+                ),
+            }
             self.monitor
                 .update_health(|health| health.state = LinkState::Reconnecting);
             drop(tuner);
-            match self.reopen() {
+            match self.reopen()? {
                 Some(reopened) => tuner = reopened,
-                None => return,
+                None => return Ok(()),
             }
             after_break = true;
         }
@@ -76,30 +120,32 @@ impl Keeper {
         self.stop.load(Ordering::Relaxed)
     }
 
-    fn receive(&mut self, tuner: &mut dyn Tuner, mut after_break: bool) -> Result<(), String> {
+    fn receive(&mut self, tuner: &mut dyn Tuner, mut after_break: bool) -> Result<(), Failure> {
         let opened = Instant::now();
         let (mut heard, mut empty_reads) = (opened, 0);
-        let (mut received, mut dropped) = (0, 0);
+        let (mut rate_check, mut dropped) = (RateCheck::new(self.info.rate_hz), 0);
         let mut samples = Vec::new();
         while !self.is_stopped() {
-            match tuner.read(&mut samples)? {
-                Reading::Samples => (heard, empty_reads) = (Instant::now(), 0),
-                Reading::Nothing => empty_reads += 1,
+            match tuner.read(&mut samples).map_err(Failure::Lost)? {
+                ReadOutcome::Samples => (heard, empty_reads) = (Instant::now(), 0),
+                ReadOutcome::Nothing => empty_reads += 1,
                 #[cfg(any(feature = "soapy", test))]
-                Reading::Overflow => {
+                ReadOutcome::Overflow => {
                     self.note_overflow();
+                    rate_check.note_overflow(opened.elapsed().as_secs_f64());
                     (after_break, empty_reads) = (true, empty_reads + 1);
                 }
             }
             if empty_reads >= STALL_READS && heard.elapsed() >= STALL_LIMIT {
-                return Err(format!("no samples came for {} s", STALL_LIMIT.as_secs()));
+                let problem = format!("no samples came for {} s", STALL_LIMIT.as_secs());
+                return Err(Failure::Lost(problem));
             }
             if empty_reads > 0 {
                 continue;
             }
-            self.tend_gain(tuner, &samples);
-            received += samples.len() as u64;
-            let earliest_s = received as f64 / (self.info.rate_hz * FASTEST_CRYSTAL);
+            self.steer_gain(tuner, &samples);
+            let earliest_s = rate_check.count(samples.len());
+            self.check_rate(&mut rate_check, (heard - opened).as_secs_f64())?;
             let arrived = heard.max(opened + Duration::from_secs_f64(earliest_s));
             if !self.wait_for_room(arrived) {
                 if dropped == 0 {
@@ -117,6 +163,16 @@ impl Keeper {
             });
         }
         Ok(())
+    }
+
+    fn check_rate(&self, check: &mut RateCheck, now_s: f64) -> Result<(), Failure> {
+        if let Some(shortfall) = check.shortfall(now_s) {
+            log::warn!("{}: {shortfall}", self.name);
+        }
+        match check.excess(now_s) {
+            Some(excess) if !self.may_run_ahead => Err(Failure::Unusable(excess)),
+            _ => Ok(()),
+        }
     }
 
     /// A real radio's samples are due as they arrive, so it is never kept waiting.
@@ -154,29 +210,42 @@ impl Keeper {
         }
     }
 
-    fn tend_gain(&mut self, tuner: &mut dyn Tuner, samples: &[Complex32]) {
-        if let Some(gain_db) = self
-            .auto_gain
-            .as_mut()
-            .and_then(|auto| auto.observe(samples))
-        {
-            match tuner.set_gain(gain_db) {
-                Ok(()) => log::info!("{}: gain {gain_db:.1} dB (auto)", self.name),
-                Err(problem) => log::warn!("{}: cannot set the gain: {problem}", self.name),
+    fn steer_gain(&mut self, tuner: &mut dyn Tuner, samples: &[Complex32]) {
+        let auto_gain = self.auto_gain.as_mut();
+        if let Some(gain_db) = auto_gain.and_then(|auto| auto.observe(samples)) {
+            self.report_gain(tuner.adjust_gain(gain_db));
+        }
+    }
+
+    fn report_gain(&self, outcome: Result<GainLevel, String>) {
+        match outcome {
+            Ok(level) if self.monitor.health().gain_db == Some(level.db) => {}
+            Ok(level) => {
+                let how = self.auto_gain.as_ref().map_or("", |_| " (auto)");
+                log::info!("{}: {level}{how}", self.name);
+                self.monitor
+                    .update_health(|health| health.gain_db = Some(level.db));
             }
-            self.monitor
-                .update_health(|health| health.gain_db = Some(gain_db));
+            Err(problem) => log::warn!("{}: cannot set the gain: {problem}", self.name),
         }
     }
 
     /// `None` if it is told to stop first.
-    fn reopen(&mut self) -> Option<Box<dyn Tuner>> {
-        let mut last_problem = String::new();
+    fn reopen(&mut self) -> Result<Option<Box<dyn Tuner>>, String> {
+        let (mut last_problem, mut attempts) = (String::new(), 0u32);
         loop {
+            if self.needs_restart && attempts == ATTEMPTS_BEFORE_RESTART {
+                return Err(
+                    "its driver cannot find it again after it was unplugged. Start \
+                    adsbrx again; the adsbrx service does so by itself"
+                        .to_owned(),
+                );
+            }
+            attempts = attempts.saturating_add(1);
             let next_attempt = Instant::now() + RETRY_INTERVAL;
             while Instant::now() < next_attempt {
                 if self.is_stopped() {
-                    return None;
+                    return Ok(None);
                 }
                 thread::sleep(READ_TIMEOUT);
             }
@@ -187,7 +256,7 @@ impl Keeper {
                         health.state = LinkState::Receiving;
                         health.reconnections += 1;
                     });
-                    return Some(tuner);
+                    return Ok(Some(tuner));
                 }
                 Err(problem) if problem != last_problem => {
                     log::warn!("cannot reopen {} yet: {problem}", self.name);
@@ -205,8 +274,11 @@ impl Keeper {
                 tuned.label
             ));
         }
+        if let Some(gain) = &self.requested_gain {
+            tuned.tuner.set_gain(gain, &mut Vec::new())?;
+        }
         if let Some(auto) = &self.auto_gain {
-            tuned.tuner.set_gain(auto.gain_db())?;
+            tuned.tuner.adjust_gain(auto.gain_db())?;
         }
         Ok(tuned.tuner)
     }
