@@ -1,7 +1,8 @@
 //! The bytes of a file or of standard input, with any compression undone.
+//!
+//! A [`ByteStream`] can be looked at before it is read. `pump` reads one on a thread of its own.
 
 mod pump;
-mod zstd;
 
 use std::fs::File;
 use std::io::{self, BufReader, ErrorKind, Read, Seek};
@@ -41,6 +42,8 @@ pub(super) struct ByteStream {
     /// It comes from a pipe or a device: it may keep us waiting, and cannot be opened twice.
     pub(super) piped: bool,
     pub(super) compressed: bool,
+    /// It was unpacked into memory, which is too slow to do twice.
+    pub(super) in_memory: bool,
 }
 
 impl ByteStream {
@@ -72,6 +75,7 @@ impl ByteStream {
             failure: None,
             piped,
             compressed: false,
+            in_memory: false,
         }
     }
 
@@ -80,8 +84,9 @@ impl ByteStream {
         let buffered = |stream| BufReader::with_capacity(CHUNK_BYTES, stream);
         let mut stream = if head.starts_with(GZIP_SIGNATURE) {
             self.through(|stream| MultiGzDecoder::new(buffered(stream)))
-        } else if zstd::has_signature(head) {
-            self.through(|stream| zstd::Decoder::new(buffered(stream)))
+        } else if is_zstd(head) {
+            let piped = self.piped;
+            Self::new(Zstd(zstd::Decoder::with_buffer(buffered(self))?), piped)
         } else {
             return self.unless_failed();
         };
@@ -160,6 +165,26 @@ impl Read for ByteStream {
             (self.ahead, self.taken) = (Vec::new(), 0);
         }
         Ok(length)
+    }
+}
+
+/// Whether `head` starts a zstd frame, or one of the skippable frames that hold metadata.
+fn is_zstd(head: &[u8]) -> bool {
+    matches!(
+        head,
+        [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..]
+    )
+}
+
+/// Marks the library's errors as damage, which the user is then advised about.
+struct Zstd(zstd::Decoder<'static, BufReader<ByteStream>>);
+
+impl Read for Zstd {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| match error.kind() {
+            ErrorKind::Other => io::Error::new(ErrorKind::InvalidData, error),
+            _ => error,
+        })
     }
 }
 
@@ -242,6 +267,19 @@ mod tests {
     fn joined_gzip_files_are_read_to_the_end() {
         let stream = open([gzip(b"one "), gzip(b"two")].concat());
         assert_eq!(io::read_to_string(stream).unwrap(), "one two");
+    }
+
+    #[test]
+    fn zstd_frames_are_joined_and_a_cut_one_gives_its_whole_blocks() {
+        let metadata = b"\x50\x2A\x4D\x18\x02\0\0\0hi";
+        let mut unfinished = zstd::Encoder::new(Vec::new(), 1).unwrap();
+        unfinished.write_all(b"two").unwrap();
+        unfinished.flush().unwrap();
+        let one = zstd::encode_all(&b"one "[..], 1).unwrap();
+        let mut stream = open([metadata, &one[..], unfinished.get_ref()].concat());
+        let mut read = Vec::new();
+        let failure = stream.read_to_end(&mut read).unwrap_err().kind();
+        assert_eq!((&read[..], failure), (&b"one two"[..], ErrorKind::UnexpectedEof));
     }
 
     #[test]

@@ -1,13 +1,13 @@
 //! From a path to the bytes that matter: past a header, inside an archive, or in another file.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, Cursor, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use super::sniff::{self, Kind};
 use super::{InputFormat, archive};
 use crate::input::bytes::{ByteStream, display_name};
 use crate::input::iq::sigmf::{self, Metadata};
-use crate::input::iq::{Header, wav};
+use crate::input::iq::{Header, mat, npy, sdriq, wav};
 use crate::input::{InputError, Monitor, Protocol};
 
 /// The extensions that a compressed file has after its own.
@@ -78,9 +78,12 @@ impl Container {
             Some(InputFormat::Beast) => Kind::Frames(Protocol::Beast),
             Some(InputFormat::Text) => Kind::Frames(Protocol::Avr),
             // The flag names the samples' format; a sound header around them still counts.
-            Some(_) if wav::read_header(&mut self.bytes.peek(12)).is_ok() => Kind::Wav,
-            Some(_) if sniff::is_archive(self.bytes.peeked()) => Kind::Archive,
-            Some(_) => Kind::Samples,
+            Some(_) => match sniff::wrapper(self.bytes.peek(sdriq::HEADER_BYTES)) {
+                Some(Kind::Wav) if wav::read_header(&mut self.bytes.peeked()).is_err() => {
+                    Kind::Samples
+                }
+                kind => kind.unwrap_or(Kind::Samples),
+            },
         };
         match kind {
             Kind::Samples => {}
@@ -90,6 +93,31 @@ impl Container {
                     .map_err(|problem| InputError::unusable(&self.name, problem))?;
                 self.content = Content::Samples("WAV header", header);
                 self.bytes = self.bytes.through(|bytes| WavSamples::new(bytes, length));
+            }
+            Kind::Npy => {
+                let header = npy::read_header(&mut self.bytes, format.is_some())
+                    .map_err(|problem| InputError::unusable(&self.name, problem))?;
+                self.content = Content::Samples("NumPy header", header);
+            }
+            Kind::Mat => {
+                let variable = mat::read(&mut self.bytes)
+                    .map_err(|problem| InputError::unusable(&self.name, problem))?;
+                let (content, bytes) = match variable {
+                    mat::Variable::Samples(header, bytes) => {
+                        (Content::Samples("MATLAB variables", header), bytes)
+                    }
+                    mat::Variable::Frames(text) => (Content::Frames(Protocol::Avr), text),
+                };
+                self.content = content;
+                self.bytes = ByteStream::new(Cursor::new(bytes), false);
+                self.bytes.in_memory = true;
+            }
+            Kind::Sdriq => {
+                let mut head = [0; sdriq::HEADER_BYTES];
+                (self.bytes.read_exact(&mut head))
+                    .map_err(|cause| InputError::io(&self.name, cause))?;
+                let header = sdriq::parse(&head).unwrap_or_default();
+                self.content = Content::Samples("SDRangel header", header);
             }
             Kind::Archive => {
                 let (header, bytes) = archive::open(&self.paths[0], self.bytes)

@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::container::Container;
-use super::trial::{self, Reach};
-use super::{FileOptions, InputFormat};
+use super::trial::{self, Reach, Tuning};
+use super::{FileOptions, InputFormat, scale};
 use crate::input::bytes::ByteStream;
 use crate::input::iq::{Header, SampleFormat, names};
 use crate::input::source::{Advice, mega};
@@ -24,8 +24,11 @@ const RAW_FORMATS: [SampleFormat; 4] = [
     SampleFormat::Cf32,
     SampleFormat::Cs8,
 ];
+/// How many samples show the scale of floating-point values: 1 s of a file, 0.1 s of a pipe.
+const SCALE_SAMPLES_OF_FILE: usize = 2_400_000;
+const SCALE_SAMPLES_OF_PIPE: usize = 240_000;
 const FROM_NAME: &str = "from its name";
-const FROM_TRIAL: &str = "frames decode so";
+const FROM_TRIAL: &str = "detected";
 
 /// All that is said of a capture.
 pub(super) struct Capture<'a> {
@@ -39,6 +42,7 @@ pub(super) struct Capture<'a> {
 
 pub(super) struct Described {
     pub(super) info: SampleInfo,
+    pub(super) full_scale: Option<f32>,
     pub(super) date: Option<Timestamp>,
     pub(super) advice: Advice,
 }
@@ -47,7 +51,9 @@ impl Capture<'_> {
     /// Reads nothing from `bytes`, though it may look ahead in them.
     pub(super) fn describe(&self, bytes: &mut ByteStream) -> Result<Described, InputError> {
         let named = names::parse(&self.path.file_name().unwrap_or_default().to_string_lossy());
-        let on_disk = (!bytes.piped).then(|| (self.path.to_owned(), self.options.format));
+        let can_reopen = !bytes.piped && !bytes.in_memory;
+        let scale_samples = if bytes.piped { SCALE_SAMPLES_OF_PIPE } else { SCALE_SAMPLES_OF_FILE };
+        let on_disk = can_reopen.then(|| (self.path.to_owned(), self.options.format));
         let mut preview = match on_disk.clone() {
             Some((path, format)) => Preview::Reopened(path, format),
             None => Preview::Held(bytes),
@@ -63,6 +69,7 @@ impl Capture<'_> {
             .or(because(named.format, FROM_NAME))
             .or_else(|| trial::guess_format(preview.reader()))
             .unwrap_or((SampleFormat::Cu8, "assumed"));
+        let mut tuning = None;
         let rate = stated_rate.unwrap_or_else(|| {
             let rates = trial::rates_to_try(named.rate_hz);
             let Some(found) = preview.search(format.0, stated_format.is_none(), &rates) else {
@@ -72,15 +79,36 @@ impl Capture<'_> {
             if found.0 != format.0 {
                 format = (found.0, FROM_TRIAL);
             }
-            let is_named = named.rate_hz == Some(found.1);
-            (found.1, if is_named { FROM_NAME } else { FROM_TRIAL })
+            tuning = Some(found.1);
+            let is_named = named.rate_hz == Some(found.1.rate_hz);
+            (found.1.rate_hz, if is_named { FROM_NAME } else { FROM_TRIAL })
         });
         self.check_rate(rate)?;
-        let centre = because(self.options.centre_hz, "as given")
+        let stated_centre = because(self.options.centre_hz, "as given")
             .or(because(self.header.centre_hz, &from_header))
-            .or(because(named.centre_hz, FROM_NAME))
+            .or(because(named.centre_hz, FROM_NAME));
+        if stated_centre.is_none() && stated_rate.is_some() && can_reopen {
+            tuning = trial::find_rate(preview.reader(), format.0, &[rate.0], Reach::GLANCE);
+        }
+        let tuning = tuning.filter(|_| stated_centre.is_none());
+        let found_centre = tuning.and_then(|tuning| tuning.centre_hz);
+        let taken_centre = found_centre.filter(|_| tuning.is_some_and(|it| it.centre_matters));
+        let centre = stated_centre
+            .or(because(taken_centre, FROM_TRIAL))
             .filter(|&(hertz, _)| hertz != MODE_S_FREQUENCY_HZ);
         self.announce(format, rate, centre);
+        if let Some(hertz) = found_centre {
+            log::warn!(
+                "{} seems to be tuned off centre, to about {mhz} MHz; give --frequency {mhz}M, or \
+                 the exact figure if you know it",
+                self.name,
+                mhz = mega(hertz)
+            );
+        }
+        let found_scale = scale::find(preview.reader(), format.0, scale_samples);
+        if let Some(scale) = found_scale {
+            log::info!("{}: its samples are not scaled to 1, so {scale} is taken for full scale", self.name);
+        }
 
         let info = SampleInfo {
             rate_hz: rate.0,
@@ -91,6 +119,7 @@ impl Capture<'_> {
         let on_disk = on_disk.filter(|_| stated_rate.is_some() || stated_format.is_some());
         Ok(Described {
             info,
+            full_scale: found_scale.or(self.header.full_scale),
             date: self.header.start.or(named.start),
             advice: Advice::new(move || advise(&info, on_disk.clone())),
         })
@@ -151,7 +180,9 @@ fn advise(info: &SampleInfo, on_disk: Option<(PathBuf, Option<InputFormat>)>) ->
         info.format,
         mega(info.rate_hz)
     );
-    match found {
+    let found_centre = found.and_then(|(_, tuning)| tuning.centre_hz);
+    let centre_hz = found_centre.unwrap_or(MODE_S_FREQUENCY_HZ);
+    match found.map(|(format, tuning)| (format, tuning.rate_hz)) {
         Some((format, rate)) if format != info.format && RAW_FORMATS.contains(&format) => {
             format!(
                 "{taken}, but frames decode with --input-format {format} --rate {}M",
@@ -161,8 +192,8 @@ fn advise(info: &SampleInfo, on_disk: Option<(PathBuf, Option<InputFormat>)>) ->
         Some((_, rate)) if rate != info.rate_hz => {
             format!("{taken}, but frames decode with --rate {}M", mega(rate))
         }
-        Some(_) if info.centre_hz != MODE_S_FREQUENCY_HZ => {
-            format!("{taken}, and frames decode with --frequency 1090M")
+        Some(_) if info.centre_hz != centre_hz => {
+            format!("{taken}, and frames decode with --frequency {}M", mega(centre_hz))
         }
         Some(_) => format!("{taken}, which is right; try a longer --duration or a higher --effort"),
         None => format!(
@@ -198,7 +229,7 @@ impl Preview<'_> {
         likely: SampleFormat,
         try_other_formats: bool,
         rates: &[f64],
-    ) -> Option<(SampleFormat, f64)> {
+    ) -> Option<(SampleFormat, Tuning)> {
         let reach = match self {
             Self::Reopened(..) => Reach::FILE,
             Self::Held(_) => Reach::PIPE,
@@ -209,7 +240,7 @@ impl Preview<'_> {
         std::iter::once((likely, reach))
             .chain(others.map(|format| (format, Reach::GLANCE)))
             .find_map(|(format, reach)| {
-                trial::find_rate(self.reader(), format, rates, reach).map(|rate| (format, rate))
+                trial::find_rate(self.reader(), format, rates, reach).map(|found| (format, found))
             })
     }
 }

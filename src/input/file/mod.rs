@@ -3,15 +3,18 @@
 mod archive;
 mod container;
 mod describe;
+mod foreign;
 mod log;
 mod samples;
+mod scale;
 mod sniff;
 mod trial;
+mod tuning;
 
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use super::iq::SampleFormat;
+use super::iq::{Header, SampleFormat};
 use super::source::{Advice, now};
 use super::{Description, Flow, InputError, Monitor, Protocol, Source, Stream};
 use crate::time::Timestamp;
@@ -107,6 +110,7 @@ pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, In
                 header: &header,
             };
             let found = capture.describe(&mut bytes)?;
+            let header = Header { full_scale: found.full_scale, ..header };
             let samples = samples::Samples::new(&name, bytes, found.info.format, header);
             let stream = Stream::Samples(found.info, Box::new(samples));
             (stream, options.start_given(found.date), found.advice)

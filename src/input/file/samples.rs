@@ -15,6 +15,7 @@ pub(super) struct Samples {
     bytes: ByteStream,
     format: SampleFormat,
     big_endian: bool,
+    full_scale: Option<f32>,
     gaps: VecDeque<Gap>,
     buffer: Vec<u8>,
     /// How many bytes of an unfinished sample wait at the start of `buffer`.
@@ -29,6 +30,7 @@ impl Samples {
             bytes,
             format,
             big_endian: header.big_endian && header.format == Some(format),
+            full_scale: header.full_scale,
             gaps: header.gaps.into(),
             buffer: vec![0; BLOCK_SAMPLES * format.bytes()],
             partial: 0,
@@ -71,7 +73,11 @@ impl SampleSource for Samples {
             let words = self.buffer[..whole].chunks_exact_mut(size / 2);
             words.for_each(<[u8]>::reverse);
         }
+        let before = block.len();
         self.format.decode(&self.buffer[..whole], block);
+        if let Some(gain) = self.full_scale.map(f32::recip) {
+            block[before..].iter_mut().for_each(|sample| *sample *= gain);
+        }
         self.buffer.copy_within(whole..filled, 0);
         self.samples_read += (whole / size) as u64;
         Ok(if whole > 0 { Flow::Data } else { Flow::Idle })

@@ -1,51 +1,29 @@
 //! What a file holds, judged by its first bytes.
 
+use super::foreign;
 use crate::input::Protocol;
 use crate::input::bytes::ByteStream;
-use crate::input::iq::{SampleFormat, wav};
+use crate::input::iq::{SampleFormat, mat, npy, sdriq, wav};
+use crate::modes::Frame;
 
 /// Bytes are taken for samples once this many have shown no sign of anything else.
 const ENOUGH_BYTES: usize = 4096;
 /// The hex digits of a short frame.
 const FRAME_DIGITS: usize = 14;
+const CLOCK_DIGITS: usize = 12;
 const BEAST_ESCAPE: u8 = 0x1A;
 /// Noise holds this many Beast frames back to back about once in 10^13 bytes.
 const BEAST_RUN: usize = 3;
-/// The sizes of any sample in floating point, whether full scale is 1 or 32768.
-const PLAUSIBLE_FLOATS: std::ops::Range<f64> = 1e-9..1e5;
-/// Files that people mistake for captures, by their first bytes, with what to do about each.
-const FOREIGN: [(&[u8], &str); 7] = [
-    (b"\xFD7zXZ\0", "this is xz; try `xz -dc FILE | adsbrx -`"),
-    (
-        b"BZh91AY&SY",
-        "this is bzip2; try `bzip2 -dc FILE | adsbrx -`",
-    ),
-    (
-        b"PK\x03\x04",
-        "this is a zip archive; unpack it, and name the capture inside",
-    ),
-    (
-        b"7z\xBC\xAF\x27\x1C",
-        "this is a 7z archive; unpack it, and name the capture inside",
-    ),
-    (
-        b"\xD4\xC3\xB2\xA1",
-        "this is a packet capture; if it holds ASTERIX, try `adsbrx asterix`",
-    ),
-    (
-        b"\n\r\r\n",
-        "this is a packet capture; if it holds ASTERIX, try `adsbrx asterix`",
-    ),
-    (
-        b"version https://git-lfs",
-        "this stands in for a file in Git LFS; run `git lfs pull`",
-    ),
-];
+/// The sizes of any sample in floating point, whether full scale is 1 or that of a 32-bit converter.
+const PLAUSIBLE_FLOATS: std::ops::Range<f64> = 1e-12..3e9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Samples,
     Wav,
+    Npy,
+    Mat,
+    Sdriq,
     Archive,
     Frames(Protocol),
     /// Nothing that can be read, with advice.
@@ -61,7 +39,8 @@ pub(super) fn kind(bytes: &mut ByteStream) -> Kind {
             None if head.len() >= ENOUGH_BYTES => return Kind::Samples,
             None if matches!(bytes.peek_further(), Ok(0)) => {
                 let head = bytes.peeked();
-                let is_text = head.iter().all(|byte| (b' '..=b'z').contains(byte));
+                let is_text = head.iter().all(|byte| (b' '..=b'}').contains(byte))
+                    || is_text(&[head, b"\n"].concat());
                 return if is_text {
                     Kind::Frames(Protocol::Avr)
                 } else {
@@ -74,12 +53,10 @@ pub(super) fn kind(bytes: &mut ByteStream) -> Kind {
 }
 
 fn recognise(head: &[u8]) -> Option<Kind> {
-    if let Some((_, advice)) = FOREIGN.iter().find(|(magic, _)| head.starts_with(magic)) {
+    if let Some(advice) = foreign::advice(head) {
         Some(Kind::Foreign(advice))
-    } else if wav::has_signature(head) {
-        Some(Kind::Wav)
-    } else if is_archive(head) {
-        Some(Kind::Archive)
+    } else if let Some(kind) = wrapper(head) {
+        Some(kind)
     } else if is_beast(head) {
         Some(Kind::Frames(Protocol::Beast))
     } else {
@@ -87,7 +64,19 @@ fn recognise(head: &[u8]) -> Option<Kind> {
     }
 }
 
-pub(super) fn is_archive(head: &[u8]) -> bool {
+/// The kind of a capture that has a header around its samples.
+pub(super) fn wrapper(head: &[u8]) -> Option<Kind> {
+    let signs = [
+        (wav::has_signature(head), Kind::Wav),
+        (head.starts_with(npy::SIGNATURE), Kind::Npy),
+        (head.starts_with(mat::SIGNATURE), Kind::Mat),
+        (sdriq::parse(head).is_some(), Kind::Sdriq),
+        (is_archive(head), Kind::Archive),
+    ];
+    signs.into_iter().find_map(|(is, kind)| is.then_some(kind))
+}
+
+fn is_archive(head: &[u8]) -> bool {
     head.get(257..262) == Some(b"ustar")
 }
 
@@ -118,21 +107,30 @@ fn after_beast_frame(bytes: &[u8]) -> Option<&[u8]> {
     })
 }
 
-/// Text holds a frame in hex, or is lines with nothing unprintable.
+/// Text is lines with no control characters, or has a sure sign of a log among other bytes. Hex
+/// digits alone are no such sign, since samples with a DC offset can keep to those values.
 fn is_text(head: &[u8]) -> bool {
     let narrowed = narrow_utf16(head);
     let text = narrowed.as_deref().unwrap_or(head);
-    // Noiseless samples may repeat a byte or two that happen to be hex digits.
-    let is_frame = |run: &[u8]| {
-        let is_new = |&(at, digit): &(usize, &u8)| !run[..at].contains(digit);
-        run.len() >= FRAME_DIGITS && run.iter().enumerate().filter(is_new).nth(2).is_some()
+    let text = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text);
+    let is_line_end = |byte: &u8| b"\n\r".contains(byte);
+    let is_printable = |bytes: &[u8]| {
+        let is_control = |byte: &u8| byte.is_ascii_control() && !b"\t\n\r\x0C\x1B".contains(byte);
+        !bytes.iter().any(is_control)
     };
-    let is_printable = |c: char| !c.is_control() || "\t\n\r\x1B".contains(c);
-    let is_prose = |text: &str| text.contains('\n') && text.chars().all(is_printable);
-    // The last character may be cut in two.
-    let whole = text.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-    text.split(|byte| !byte.is_ascii_hexdigit()).any(is_frame)
-        || whole.len() + 3 >= text.len() && is_prose(whole)
+    let is_prose = text.iter().any(is_line_end) && is_printable(text);
+    let is_json = matches!(text.trim_ascii_start(), [b'{' | b'[', b'{' | b'[' | b'"' | b' ', ..]);
+    let has_frame = text.split_inclusive(|byte| !byte.is_ascii_hexdigit()).any(|run| {
+        let (end, digits) = run.split_last().unwrap_or((&0, run));
+        let frame = (digits.len() >= FRAME_DIGITS).then(|| {
+            let bare = [digits, &digits[CLOCK_DIGITS..]].map(|hex| str::from_utf8(hex).ok());
+            bare.into_iter().find_map(|hex| hex?.parse::<Frame>().ok())
+        });
+        let is_sound = |frame: Frame| frame.df() != 0 && frame.remainder() == 0;
+        frame.flatten().is_some_and(|frame| is_sound(frame) || is_line_end(end))
+    });
+    let is_avr = matches!(text, [b'*' | b'@' | b'<', ..]) && text.contains(&b';');
+    is_prose || has_frame || (is_json || is_avr) && is_printable(text)
 }
 
 /// The low bytes, if this looks like ASCII in UTF-16 of either order.
@@ -168,15 +166,17 @@ pub(super) fn sample_format(bytes: &[u8]) -> Option<(SampleFormat, &'static str)
             .map(|b| f64::from(b.cast_signed()))
     };
     let (even, odd) = (spread(lane(0)), spread(lane(1)));
-    Some(if are_plausible(singles) {
+    // Whole numbers in double precision would pass for pairs of zero and a single.
+    let has_low_words = words.iter().any(|word| word[..4] != [0; 4]);
+    Some(if has_low_words && are_plausible(singles) {
         (
             SampleFormat::Cf32,
-            "its words are small floating-point numbers",
+            "its words are floating-point numbers",
         )
     } else if are_plausible(words.iter().map(|&word| f64::from_le_bytes(word))) {
         (
             SampleFormat::Cf64,
-            "its words are small floating-point numbers",
+            "its words are floating-point numbers",
         )
     } else if mean(lane(1).map(f64::abs)) > 64.0 {
         (SampleFormat::Cu8, "its bytes centre on 127.5")

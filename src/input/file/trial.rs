@@ -8,9 +8,9 @@ use std::io::{ErrorKind, Read};
 
 use num_complex::Complex32;
 
-use super::sniff;
+use super::{sniff, tuning};
 use crate::demod::{DemodConfig, Demodulator};
-use crate::input::BLOCK_SAMPLES;
+use crate::input::{BLOCK_SAMPLES, MODE_S_FREQUENCY_HZ};
 use crate::input::iq::SampleFormat;
 
 /// In MS/s, the commonest first.
@@ -22,6 +22,8 @@ const USUAL_RATES: [f64; 26] = [
 const OVERLAP_SAMPLES: usize = 3072;
 /// Loudness is power summed over about the length of a frame.
 const WINDOW_SAMPLES: usize = 256;
+/// One sample in this many is enough to measure the DC offset.
+const DC_STRIDE: usize = 7;
 const FIRST_ROUND_BLOCKS: usize = 4;
 /// How many of a round's blocks are demodulated.
 const EXCERPTS: usize = 8;
@@ -31,6 +33,21 @@ const LOUDER: f32 = 1.1;
 const CLEAR_FRAMES: usize = 2;
 /// Enough for the statistics of the bytes to settle.
 const STATISTICS_BYTES: usize = 16 << 10;
+
+/// A carrier nearer to the centre than this may be a transponder's own error.
+const OFF_CENTRE_HZ: f64 = 300e3;
+/// Carriers differ by about this much, so a finer figure for the tuning would mean nothing.
+const TUNING_STEP_HZ: f64 = 50e3;
+
+/// How a capture's frames decode best.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Tuning {
+    pub(super) rate_hz: f64,
+    /// The frequency at the centre, if 1090 MHz lies clearly to one side.
+    pub(super) centre_hz: Option<f64>,
+    /// Fewer frames decode if that centre is ignored.
+    pub(super) centre_matters: bool,
+}
 
 /// How far a search goes.
 #[derive(Clone, Copy)]
@@ -85,7 +102,7 @@ pub(super) fn find_rate(
     format: SampleFormat,
     rates: &[f64],
     reach: Reach,
-) -> Option<f64> {
+) -> Option<Tuning> {
     let (mut bytes, mut block) = (Vec::new(), Vec::new());
     let mut round = Round::default();
     let mut round_blocks = FIRST_ROUND_BLOCKS;
@@ -104,7 +121,7 @@ pub(super) fn find_rate(
         let is_over = round.blocks >= round_blocks;
         let is_due = stop == Stop::Waiting || round.blocks.is_multiple_of(reach.patience_blocks);
         if is_last || is_over || is_due {
-            let found = best_rate(&round.take_untried(), rates);
+            let found = best_tuning(&round.take_untried(), rates);
             if found.is_some() || is_last {
                 return found;
             }
@@ -146,7 +163,11 @@ struct Round {
 impl Round {
     fn offer(&mut self, block: &[Complex32]) {
         self.blocks += 1;
-        let loudness = block.chunks(WINDOW_SAMPLES).map(energy).fold(0.0, f32::max);
+        // A DC offset would make all blocks equally loud.
+        let valid = || block.iter().step_by(DC_STRIDE).filter(|sample| sample.is_finite());
+        let dc = valid().sum::<Complex32>() / valid().count().max(1) as f32;
+        let windows = block.chunks(WINDOW_SAMPLES);
+        let loudness = windows.map(|window| energy(window, dc)).fold(0.0, f32::max);
         if self.excerpts.len() == EXCERPTS {
             let levels = self.excerpts.iter().map(|&(level, _)| level).enumerate();
             match levels.min_by(|a, b| a.1.total_cmp(&b.1)) {
@@ -156,7 +177,8 @@ impl Round {
                 _ => return,
             };
         }
-        self.excerpts.push((loudness, Some(block.to_vec())));
+        let centred = block.iter().map(|sample| sample - dc).collect();
+        self.excerpts.push((loudness, Some(centred)));
     }
 
     fn take_untried(&mut self) -> Vec<Complex32> {
@@ -164,25 +186,48 @@ impl Round {
             .excerpts
             .iter_mut()
             .filter_map(|(_, block)| block.take());
-        untried.flatten().collect()
+        let mut samples: Vec<_> = untried.flatten().collect();
+        // The scale of floating-point samples is not settled yet.
+        let loudest = self.excerpts.iter().map(|&(level, _)| level).fold(0.0, f32::max);
+        if loudest.is_normal() {
+            let gain = loudest.sqrt().recip();
+            samples.iter_mut().for_each(|sample| *sample *= gain);
+        }
+        samples
     }
 }
 
-fn best_rate(samples: &[Complex32], rates: &[f64]) -> Option<f64> {
-    let mut best = (None, 0);
-    for &rate in rates.iter().filter(|_| !samples.is_empty()) {
-        match frames_at(samples, rate) {
-            CLEAR_FRAMES.. => return Some(rate),
-            frames if frames > best.1 => best = (Some(rate), frames),
-            _ => {}
+fn best_tuning(samples: &[Complex32], rates: &[f64]) -> Option<Tuning> {
+    let offset = tuning::carrier_offset(samples).unwrap_or(0.0);
+    let (mut best, mut most) = (None, 0);
+    for &rate_hz in rates.iter().filter(|_| !samples.is_empty()) {
+        let offset_hz = (offset * rate_hz / TUNING_STEP_HZ).round() * TUNING_STEP_HZ;
+        let centre_hz = MODE_S_FREQUENCY_HZ - offset_hz;
+        let centred = frames_at(samples, rate_hz, MODE_S_FREQUENCY_HZ);
+        let shifted = match offset_hz.abs() >= OFF_CENTRE_HZ {
+            true => frames_at(samples, rate_hz, centre_hz),
+            false => 0,
+        };
+        if centred.max(shifted) > most {
+            most = centred.max(shifted);
+            best = Some(Tuning {
+                rate_hz,
+                centre_hz: (shifted >= centred).then_some(centre_hz),
+                centre_matters: shifted > centred,
+            });
+        }
+        if most >= CLEAR_FRAMES {
+            break;
         }
     }
-    best.0
+    best
 }
 
 /// Counts the frames whose parity stands on its own.
-fn frames_at(samples: &[Complex32], rate_hz: f64) -> usize {
-    let Ok(mut demodulator) = Demodulator::new(DemodConfig::new(rate_hz)) else {
+fn frames_at(samples: &[Complex32], rate_hz: f64, centre_hz: f64) -> usize {
+    let mut config = DemodConfig::new(rate_hz);
+    config.centre_frequency_hz = centre_hz;
+    let Ok(mut demodulator) = Demodulator::new(config) else {
         return 0;
     };
     let mut frames = Vec::new();
@@ -193,10 +238,11 @@ fn frames_at(samples: &[Complex32], rate_hz: f64) -> usize {
 }
 
 /// Summed in independent lanes, which lets the loop vectorise.
-fn energy(window: &[Complex32]) -> f32 {
+fn energy(window: &[Complex32], dc: Complex32) -> f32 {
     let mut lanes = [Complex32::ZERO; 8];
     for group in window.as_chunks::<8>().0 {
         for (lane, sample) in lanes.iter_mut().zip(group) {
+            let sample = sample - dc;
             *lane += Complex32::new(sample.re * sample.re, sample.im * sample.im);
         }
     }
@@ -222,6 +268,7 @@ mod tests {
             &rates_to_try(None),
             Reach::FILE,
         )
+        .map(|tuning| tuning.rate_hz)
     }
 
     #[test]

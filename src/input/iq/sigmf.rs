@@ -172,6 +172,7 @@ impl Metadata {
             start: first.start(),
             skip_bytes: first.header_bytes,
             gaps: self.gaps(),
+            full_scale: None,
         })
     }
 

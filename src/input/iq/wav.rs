@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::{Header, SampleFormat};
+use super::{Header, SampleFormat, field};
 use crate::time::Timestamp;
 
 /// Far above any real header, and quick to skip.
@@ -169,10 +169,6 @@ fn read_auxiliary(body: &[u8], header: &mut Header) {
 fn hertz_at(body: &[u8], at: usize) -> Option<f64> {
     let hertz = u32::from_le_bytes(field(body, at)?);
     (hertz > 0).then_some(hertz.into())
-}
-
-fn field<const N: usize>(body: &[u8], at: usize) -> Option<[u8; N]> {
-    body.get(at..)?.first_chunk().copied()
 }
 
 fn read_array<const N: usize>(reader: &mut impl Read) -> io::Result<[u8; N]> {

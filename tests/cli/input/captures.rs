@@ -20,7 +20,7 @@ fn a_bare_file_gives_up_its_format_and_its_rate() {
         for (format, bytes) in files {
             decodes(replay(&folder.write("capture.bin", bytes), &[]))
                 .says(&format!("capture.bin: {format} (its "))
-                .says(&format!("at {rate} MS/s (frames decode so)"));
+                .says(&format!("at {rate} MS/s (detected)"));
         }
     }
 }
@@ -133,7 +133,7 @@ fn flags_beat_the_header_and_the_header_beats_the_name() {
 fn a_name_that_is_wrong_gives_way_to_the_data() {
     let folder = Folder::new();
     let file = folder.write("first_10M.cu8", signed(&capture(2e6), 2));
-    decodes(replay(&file, &[])).says("cs16 at 2 MS/s (frames decode so)");
+    decodes(replay(&file, &[])).says("cs16 at 2 MS/s (detected)");
 }
 
 #[test]
