@@ -1,5 +1,6 @@
 //! Captures, radios and feeds as sources.
 
+mod arrays;
 mod bad_files;
 mod captures;
 #[cfg(feature = "soapy")]
