@@ -279,7 +279,10 @@ mod tests {
         let mut stream = open([metadata, &one[..], unfinished.get_ref()].concat());
         let mut read = Vec::new();
         let failure = stream.read_to_end(&mut read).unwrap_err().kind();
-        assert_eq!((&read[..], failure), (&b"one two"[..], ErrorKind::UnexpectedEof));
+        assert_eq!(
+            (&read[..], failure),
+            (&b"one two"[..], ErrorKind::UnexpectedEof)
+        );
     }
 
     #[test]

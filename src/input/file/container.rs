@@ -49,7 +49,19 @@ impl Container {
             Some([data, meta]) => Self::open_sigmf(data, meta, format, monitor)?,
             None => Self::open_bare(path, monitor)?.unwrapped(format)?,
         };
-        container.unless_empty()
+        container.little_endian(format).unless_empty()
+    }
+
+    /// Turns big-endian samples round, unless the user has named another format than the header's.
+    fn little_endian(mut self, flag: Option<InputFormat>) -> Self {
+        if let Content::Samples(_, header) = &self.content
+            && let Some(format) = header.format.filter(|_| header.big_endian)
+            && (flag.and_then(InputFormat::sample_format)).is_none_or(|given| given == format)
+        {
+            let word = format.bytes() / 2;
+            self.bytes = self.bytes.through(|bytes| Swapped { bytes, word });
+        }
+        self
     }
 
     fn open_bare(path: &Path, monitor: &Monitor) -> Result<Self, InputError> {
@@ -211,6 +223,24 @@ fn perhaps_compressed(path: PathBuf) -> PathBuf {
         .unwrap_or(path)
 }
 
+/// Words with their bytes reversed. It must be read with room for a word.
+struct Swapped {
+    bytes: ByteStream,
+    word: usize,
+}
+
+impl Read for Swapped {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.bytes.peek(self.word).len().min(buffer.len());
+        let whole = (length - length % self.word)
+            .max(self.word)
+            .min(buffer.len());
+        let length = self.bytes.read(&mut buffer[..whole])?;
+        (buffer[..length].chunks_exact_mut(self.word)).for_each(<[u8]>::reverse);
+        Ok(length)
+    }
+}
+
 /// The samples of a WAV file. Its stated length counts only if another chunk follows there: a
 /// recorder that was killed leaves it at zero, and one that passed 4 GiB lets it wrap.
 struct WavSamples {
@@ -267,6 +297,14 @@ mod tests {
             assert_eq!(wav_samples(file, stated), (file.to_vec(), true), "{stated}");
         }
         assert_eq!(wav_samples(file, 20), (file.to_vec(), false));
+    }
+
+    #[test]
+    fn a_word_split_between_reads_is_still_turned_round() {
+        let bytes = ByteStream::new([1, 2, 3].chain(&[4, 5][..]), false);
+        let mut turned = Vec::new();
+        Swapped { bytes, word: 2 }.read_to_end(&mut turned).unwrap();
+        assert_eq!(turned, [2, 1, 4, 3, 5]);
     }
 
     #[test]

@@ -52,7 +52,11 @@ impl Capture<'_> {
     pub(super) fn describe(&self, bytes: &mut ByteStream) -> Result<Described, InputError> {
         let named = names::parse(&self.path.file_name().unwrap_or_default().to_string_lossy());
         let can_reopen = !bytes.piped && !bytes.in_memory;
-        let scale_samples = if bytes.piped { SCALE_SAMPLES_OF_PIPE } else { SCALE_SAMPLES_OF_FILE };
+        let scale_samples = if bytes.piped {
+            SCALE_SAMPLES_OF_PIPE
+        } else {
+            SCALE_SAMPLES_OF_FILE
+        };
         let on_disk = can_reopen.then(|| (self.path.to_owned(), self.options.format));
         let mut preview = match on_disk.clone() {
             Some((path, format)) => Preview::Reopened(path, format),
@@ -81,7 +85,10 @@ impl Capture<'_> {
             }
             tuning = Some(found.1);
             let is_named = named.rate_hz == Some(found.1.rate_hz);
-            (found.1.rate_hz, if is_named { FROM_NAME } else { FROM_TRIAL })
+            (
+                found.1.rate_hz,
+                if is_named { FROM_NAME } else { FROM_TRIAL },
+            )
         });
         self.check_rate(rate)?;
         let stated_centre = because(self.options.centre_hz, "as given")
@@ -107,7 +114,10 @@ impl Capture<'_> {
         }
         let found_scale = scale::find(preview.reader(), format.0, scale_samples);
         if let Some(scale) = found_scale {
-            log::info!("{}: its samples are not scaled to 1, so {scale} is taken for full scale", self.name);
+            log::info!(
+                "{}: its samples are not scaled to 1, so {scale} is taken for full scale",
+                self.name
+            );
         }
 
         let info = SampleInfo {
@@ -193,7 +203,10 @@ fn advise(info: &SampleInfo, on_disk: Option<(PathBuf, Option<InputFormat>)>) ->
             format!("{taken}, but frames decode with --rate {}M", mega(rate))
         }
         Some(_) if info.centre_hz != centre_hz => {
-            format!("{taken}, and frames decode with --frequency {}M", mega(centre_hz))
+            format!(
+                "{taken}, and frames decode with --frequency {}M",
+                mega(centre_hz)
+            )
         }
         Some(_) => format!("{taken}, which is right; try a longer --duration or a higher --effort"),
         None => format!(

@@ -11,7 +11,10 @@ const SIGNATURES: [(&[u8], &str); 16] = [
         b"BZh91AY&SY",
         "this is bzip2; try `bzip2 -dc FILE | adsbrx -`",
     ),
-    (b"\x04\x22\x4D\x18", "this is LZ4; try `lz4 -dc FILE | adsbrx -`"),
+    (
+        b"\x04\x22\x4D\x18",
+        "this is LZ4; try `lz4 -dc FILE | adsbrx -`",
+    ),
     (
         b"PK\x03\x04",
         "this is a zip archive; unpack it, and name the file inside",
@@ -81,6 +84,9 @@ fn is_mat_level_4(head: &[u8]) -> bool {
     let name = word(4).and_then(|length| head.get(20..)?.get(..length as usize));
     let is_name = |name: &[u8]| name.iter().all(|&c| c.is_ascii_alphanumeric() || c == b'_');
     matches!(word(0), Some(0 | 10 | 20 | 30 | 40 | 50))
-        && matches!([word(1), word(2), word(3)], [Some(1..), Some(1..), Some(0 | 1)])
+        && matches!(
+            [word(1), word(2), word(3)],
+            [Some(1..), Some(1..), Some(0 | 1)]
+        )
         && matches!(name, Some([b'A'..=b'z', rest @ .., 0]) if is_name(rest))
 }

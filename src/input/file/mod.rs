@@ -110,7 +110,10 @@ pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, In
                 header: &header,
             };
             let found = capture.describe(&mut bytes)?;
-            let header = Header { full_scale: found.full_scale, ..header };
+            let header = Header {
+                full_scale: found.full_scale,
+                ..header
+            };
             let samples = samples::Samples::new(&name, bytes, found.info.format, header);
             let stream = Stream::Samples(found.info, Box::new(samples));
             (stream, options.start_given(found.date), found.advice)

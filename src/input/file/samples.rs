@@ -14,7 +14,6 @@ pub(super) struct Samples {
     name: String,
     bytes: ByteStream,
     format: SampleFormat,
-    big_endian: bool,
     full_scale: Option<f32>,
     gaps: VecDeque<Gap>,
     buffer: Vec<u8>,
@@ -29,7 +28,6 @@ impl Samples {
             name: name.to_owned(),
             bytes,
             format,
-            big_endian: header.big_endian && header.format == Some(format),
             full_scale: header.full_scale,
             gaps: header.gaps.into(),
             buffer: vec![0; BLOCK_SAMPLES * format.bytes()],
@@ -69,14 +67,12 @@ impl SampleSource for Samples {
         };
         self.partial = filled % size;
         let whole = filled - self.partial;
-        if self.big_endian {
-            let words = self.buffer[..whole].chunks_exact_mut(size / 2);
-            words.for_each(<[u8]>::reverse);
-        }
         let before = block.len();
         self.format.decode(&self.buffer[..whole], block);
         if let Some(gain) = self.full_scale.map(f32::recip) {
-            block[before..].iter_mut().for_each(|sample| *sample *= gain);
+            block[before..]
+                .iter_mut()
+                .for_each(|sample| *sample *= gain);
         }
         self.buffer.copy_within(whole..filled, 0);
         self.samples_read += (whole / size) as u64;
@@ -104,17 +100,15 @@ mod tests {
     }
 
     #[test]
-    fn a_header_sets_the_byte_order_and_places_the_gaps() {
+    fn a_header_places_the_gaps() {
         let header = Header {
-            format: Some(SampleFormat::Cs16),
-            big_endian: true,
             gaps: vec![Gap {
                 before_sample: 1,
                 lost_samples: 7,
             }],
             ..Header::default()
         };
-        let (values, flows) = read_all(&[0x40, 0, 0, 0, 0xC0, 0, 0, 0][..], header);
+        let (values, flows) = read_all(&[0, 0x40, 0, 0, 0, 0xC0, 0, 0][..], header);
         assert_eq!(values, [0.5, -0.5]);
         assert_eq!(flows, [Flow::Data, Flow::Gap(7), Flow::Data]);
     }

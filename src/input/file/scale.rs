@@ -44,6 +44,8 @@ pub(super) fn find(reader: impl Read, format: SampleFormat, samples: usize) -> O
     // Values with the stored exponent e lie below 2^(e - 126).
     let peak = exponent as i32 - 126;
     let least = peak + HEADROOM;
-    let converter = CONVERTERS.into_iter().find(|&bits| peak > 0 && bits >= least);
+    let converter = CONVERTERS
+        .into_iter()
+        .find(|&bits| peak > 0 && bits >= least);
     (!UNIT_PEAKS.contains(&peak)).then(|| 2_f32.powi(converter.unwrap_or(least).min(126)))
 }

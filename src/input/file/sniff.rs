@@ -119,16 +119,23 @@ fn is_text(head: &[u8]) -> bool {
         !bytes.iter().any(is_control)
     };
     let is_prose = text.iter().any(is_line_end) && is_printable(text);
-    let is_json = matches!(text.trim_ascii_start(), [b'{' | b'[', b'{' | b'[' | b'"' | b' ', ..]);
-    let has_frame = text.split_inclusive(|byte| !byte.is_ascii_hexdigit()).any(|run| {
-        let (end, digits) = run.split_last().unwrap_or((&0, run));
-        let frame = (digits.len() >= FRAME_DIGITS).then(|| {
-            let bare = [digits, &digits[CLOCK_DIGITS..]].map(|hex| str::from_utf8(hex).ok());
-            bare.into_iter().find_map(|hex| hex?.parse::<Frame>().ok())
+    let is_json = matches!(
+        text.trim_ascii_start(),
+        [b'{' | b'[', b'{' | b'[' | b'"' | b' ', ..]
+    );
+    let has_frame = text
+        .split_inclusive(|byte| !byte.is_ascii_hexdigit())
+        .any(|run| {
+            let (end, digits) = run.split_last().unwrap_or((&0, run));
+            let frame = (digits.len() >= FRAME_DIGITS).then(|| {
+                let bare = [digits, &digits[CLOCK_DIGITS..]].map(|hex| str::from_utf8(hex).ok());
+                bare.into_iter().find_map(|hex| hex?.parse::<Frame>().ok())
+            });
+            let is_sound = |frame: Frame| frame.df() != 0 && frame.remainder() == 0;
+            frame
+                .flatten()
+                .is_some_and(|frame| is_sound(frame) || is_line_end(end))
         });
-        let is_sound = |frame: Frame| frame.df() != 0 && frame.remainder() == 0;
-        frame.flatten().is_some_and(|frame| is_sound(frame) || is_line_end(end))
-    });
     let is_avr = matches!(text, [b'*' | b'@' | b'<', ..]) && text.contains(&b';');
     is_prose || has_frame || (is_json || is_avr) && is_printable(text)
 }
@@ -169,15 +176,9 @@ pub(super) fn sample_format(bytes: &[u8]) -> Option<(SampleFormat, &'static str)
     // Whole numbers in double precision would pass for pairs of zero and a single.
     let has_low_words = words.iter().any(|word| word[..4] != [0; 4]);
     Some(if has_low_words && are_plausible(singles) {
-        (
-            SampleFormat::Cf32,
-            "its words are floating-point numbers",
-        )
+        (SampleFormat::Cf32, "its words are floating-point numbers")
     } else if are_plausible(words.iter().map(|&word| f64::from_le_bytes(word))) {
-        (
-            SampleFormat::Cf64,
-            "its words are floating-point numbers",
-        )
+        (SampleFormat::Cf64, "its words are floating-point numbers")
     } else if mean(lane(1).map(f64::abs)) > 64.0 {
         (SampleFormat::Cu8, "its bytes centre on 127.5")
     } else if even < 1.5 * odd && odd < 1.5 * even {

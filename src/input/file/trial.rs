@@ -10,8 +10,8 @@ use num_complex::Complex32;
 
 use super::{sniff, tuning};
 use crate::demod::{DemodConfig, Demodulator};
-use crate::input::{BLOCK_SAMPLES, MODE_S_FREQUENCY_HZ};
 use crate::input::iq::SampleFormat;
+use crate::input::{BLOCK_SAMPLES, MODE_S_FREQUENCY_HZ};
 
 /// In MS/s, the commonest first.
 const USUAL_RATES: [f64; 26] = [
@@ -164,7 +164,12 @@ impl Round {
     fn offer(&mut self, block: &[Complex32]) {
         self.blocks += 1;
         // A DC offset would make all blocks equally loud.
-        let valid = || block.iter().step_by(DC_STRIDE).filter(|sample| sample.is_finite());
+        let valid = || {
+            block
+                .iter()
+                .step_by(DC_STRIDE)
+                .filter(|sample| sample.is_finite())
+        };
         let dc = valid().sum::<Complex32>() / valid().count().max(1) as f32;
         let windows = block.chunks(WINDOW_SAMPLES);
         let loudness = windows.map(|window| energy(window, dc)).fold(0.0, f32::max);
@@ -188,7 +193,11 @@ impl Round {
             .filter_map(|(_, block)| block.take());
         let mut samples: Vec<_> = untried.flatten().collect();
         // The scale of floating-point samples is not settled yet.
-        let loudest = self.excerpts.iter().map(|&(level, _)| level).fold(0.0, f32::max);
+        let loudest = self
+            .excerpts
+            .iter()
+            .map(|&(level, _)| level)
+            .fold(0.0, f32::max);
         if loudest.is_normal() {
             let gain = loudest.sqrt().recip();
             samples.iter_mut().for_each(|sample| *sample *= gain);

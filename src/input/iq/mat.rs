@@ -72,7 +72,10 @@ pub(in crate::input) fn read(reader: &mut impl Read) -> Result<Variable, MatErro
         for matrix in file.iter().flat_map(MatFile::arrays).map(Matrix::new) {
             if let [value] = matrix.real[..] {
                 take_scalar(&matrix.name, value.into(), &mut header);
-            } else if largest.as_ref().is_none_or(|old| old.rank() < matrix.rank()) {
+            } else if largest
+                .as_ref()
+                .is_none_or(|old| old.rank() < matrix.rank())
+            {
                 largest = Some(matrix);
             }
         }
@@ -95,7 +98,9 @@ fn next_element(reader: &mut impl Read, big_endian: bool) -> Result<Option<Vec<u
     if kind == MI_COMPRESSED {
         element.clear();
         let inflated = ZlibDecoder::new(&mut body);
-        inflated.take(MAX_VARIABLE_BYTES).read_to_end(&mut element)?;
+        inflated
+            .take(MAX_VARIABLE_BYTES)
+            .read_to_end(&mut element)?;
     } else {
         (body.by_ref().take(MAX_VARIABLE_BYTES)).read_to_end(&mut element)?;
     }

@@ -69,7 +69,8 @@ pub(in crate::input) fn read_header(
         shape.reverse();
     }
     match shape[..] {
-        [] | [_] | [.., MIN_RUN_SAMPLES..] if is_complex => {}
+        [] | [_] if is_complex => {}
+        [.., run] if is_complex && run >= MIN_RUN_SAMPLES => {}
         [.., 2] if !is_complex => {}
         // Integers in one row are what `numpy.fromfile` makes of a raw capture.
         [] | [_] if !is_float || alternates => {}

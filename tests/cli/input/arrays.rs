@@ -48,7 +48,12 @@ fn floats_decode_at_any_scale_without_a_false_word_of_clipping() {
 #[test]
 fn a_large_dc_offset_hides_neither_the_format_nor_the_rate() {
     let folder = Folder::new();
-    let values = [signal::noise(2e6, 0.3), capture(2e6), signal::noise(2e6, 0.05)].concat();
+    let values = [
+        signal::noise(2e6, 0.3),
+        capture(2e6),
+        signal::noise(2e6, 0.05),
+    ]
+    .concat();
     // As cs8, these values are the codes of the digits 0 to 9.
     let values: Vec<f32> = values.iter().map(|value| value / 3.0 + 0.41).collect();
     for bytes in [cu8(&values), signed(&values, 1), cf32(&values)] {
