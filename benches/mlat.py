@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Times `adsbrx mlat` on a large simulated network, and fails if it misses its targets.
+"""Times `adsbrx mlat` on two large simulated networks, and fails if it misses its targets.
 
 A third of the aircraft send no position. A station hears nine frames in ten from nearby, and
-fewer from afar. The memory of the whole replay is held against that of its first half.
+fewer from afar. One in twenty states a position 1 km off.
+The memory of the whole replay is held against that of its first half.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,9 +27,26 @@ RADIO_SPEED = 299792458 / 1.0003
 FIRST_ADDRESS = 0x400000
 # Transmissions a second: ADS-B positions, other squitters, all-call replies, altitude replies.
 RATES = {"position": 2.0, "squitter": 3.0, "all_call": 4.0, "altitude": 5.0}
-MIN_SPEED = 5
 MAX_GROWTH = 1.25
 MAX_MEDIAN_ERROR_M = 15
+MIN_LOCATED = 0.9
+
+
+class Scene(NamedTuple):
+    stations: int
+    aircraft: int
+    # Half the side of the square that holds the stations.
+    reach_m: float
+    # A station hears nothing from much further than this.
+    range_m: float
+    # In times real time.
+    min_speed: float
+
+
+SCENES = {
+    "region": Scene(50, 500, 120e3, 300e3, 5),
+    "continent": Scene(300, 2000, 1000e3, 400e3, 1),
+}
 
 
 def ecef(place: Floats, height: Floats) -> Floats:
@@ -89,9 +108,10 @@ def beast(stamps: Integers, frames: Bytes) -> bytes:
 
 
 class Network:
-    def __init__(self, aircraft: int) -> None:
+    def __init__(self, scene: Scene) -> None:
+        self.scene, aircraft = scene, scene.aircraft
         self.rng = np.random.default_rng(1)
-        self.starts = self.scattered(aircraft, 110e3)
+        self.starts = self.scattered(aircraft, scene.reach_m - 10e3)
         self.speeds = self.rng.uniform(-180, 180, (aircraft, 2)) / METRES_PER_DEGREE
         self.steps = self.rng.integers(520, 1640, aircraft)
 
@@ -117,14 +137,15 @@ class Network:
             frames,
         )
 
-    def write(self, folder: Path, stations: int, seconds: float) -> int:
+    def write(self, folder: Path, seconds: float) -> int:
         """Writes stations.json and the Beast files, and gives the number of frames."""
         sent = [self.transmissions(kind, seconds) for kind in RATES]
         times, points, frames = (np.concatenate(part) for part in zip(*sent))
         rng, entries, total = self.rng, [], 0
-        for number, site in enumerate(self.scattered(stations, 120e3)):
+        stations, _, reach_m, range_m, _ = self.scene
+        for number, site in enumerate(self.scattered(stations, reach_m)):
             distance = np.linalg.norm(points - ecef(site, np.array(100.0)), axis=1)
-            heard = rng.random(len(times)) < np.clip(1.05 - distance / 300e3, 0, 0.9)
+            heard = rng.random(len(times)) < np.clip(1.05 - distance / range_m, 0, 0.9)
             arrivals = (times + distance / RADIO_SPEED)[heard]
             arrivals += rng.normal(0, 50e-9, len(arrivals))
             order = np.argsort(arrivals)
@@ -134,23 +155,27 @@ class Network:
             name = f"rx{number}"
             (folder / name).write_bytes(beast(stamps, frames[heard][order]))
             total += len(stamps)
-            entry = {"name": name, "lat": site[0], "lon": site[1], "height_m": 100}
+            lat = site[0] + (number % 20 == 7) * 1000 / METRES_PER_DEGREE[0]
+            entry = {"name": name, "lat": lat, "lon": site[1], "height_m": 100}
             entries.append(entry | {"clock": "12mhz", "input": name})
         (folder / "stations.json").write_text(json.dumps({"stations": entries}))
         return total
 
-    def errors_m(self, lines: str) -> Floats:
+    def score(self, lines: str) -> tuple[Floats, float]:
+        """The fixes' errors, and the share of the silent aircraft that were located."""
         fixes = [json.loads(line) for line in lines.splitlines()]
         who = np.array([int(fix["icao"], 16) for fix in fixes]) - FIRST_ADDRESS
         found = np.array([(fix["time"], fix["lat"], fix["lon"]) for fix in fixes])
-        off = (found[:, 1:] - self.place(who, found[:, 0])) * METRES_PER_DEGREE
-        return np.asarray(np.linalg.norm(off, axis=1))
+        off = (found[:, 1:] - self.place(who, found[:, 0])) * METRES_PER_DEGREE[0]
+        errors = np.hypot(off[:, 0], off[:, 1] * np.cos(np.radians(found[:, 1])))
+        silent = np.arange(2 * len(self.starts) // 3, len(self.starts))
+        return errors, float(np.isin(silent, who).mean())
 
 
 def replay(adsbrx: str, folder: Path, seconds: float) -> tuple[str, float, float]:
     """The JSON lines, the CPU seconds and the peak memory in MB."""
     # A child of this process would inherit its peak memory, so a small one stands between.
-    measure = (
+    wrapper = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
         "use = resource.getrusage(resource.RUSAGE_CHILDREN); "
         "print(use.ru_utime + use.ru_stime, use.ru_maxrss / 1024)"
@@ -158,32 +183,53 @@ def replay(adsbrx: str, folder: Path, seconds: float) -> tuple[str, float, float
     fixes = folder / "fixes.jsonl"
     command = [adsbrx, "mlat", "--quiet", str(folder / "stations.json")]
     command += ["--duration", str(seconds), "-o", f"json={fixes}"]
-    usage = subprocess.check_output([sys.executable, "-c", measure, *command])
+    usage = subprocess.check_output([sys.executable, "-c", wrapper, *command])
     cpu_s, megabytes = map(float, usage.split())
     return fixes.read_text(), cpu_s, megabytes
+
+
+def measure(adsbrx: str, scene: Scene, seconds: float) -> list[str]:
+    """Prints a scene's figures, and gives the targets that it misses."""
+    network = Network(scene)
+    with tempfile.TemporaryDirectory() as name:
+        frames = network.write(Path(name), seconds)
+        _, _, half_mb = replay(adsbrx, Path(name), seconds / 2)
+        lines, cpu_s, whole_mb = replay(adsbrx, Path(name), seconds)
+    (errors, located), speed = network.score(lines), seconds / cpu_s
+    median_m = np.median(errors)
+    print(f"{scene.stations} stations, {scene.aircraft} aircraft, {frames:,} frames")
+    print(f"{seconds:g} s in {cpu_s:.1f} s of CPU: {speed:.1f} times real time")
+    print(f"memory: {half_mb:.0f} MB half way, {whole_mb:.0f} MB at the end")
+    print(f"{len(errors):,} fixes, with a median error of {median_m:.1f} m")
+    print(f"{located:.1%} of the aircraft without ADS-B were located")
+    targets = {
+        f"{scene.min_speed:g} times real time": speed >= scene.min_speed,
+        "flat memory": whole_mb <= MAX_GROWTH * half_mb,
+        f"a median error of {MAX_MEDIAN_ERROR_M} m": median_m <= MAX_MEDIAN_ERROR_M,
+        f"{MIN_LOCATED:.0%} of the aircraft located": located >= MIN_LOCATED,
+    }
+    return [target for target, is_met in targets.items() if not is_met]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--adsbrx", default="target/release/adsbrx")
-    parser.add_argument("--stations", type=int, default=50)
-    parser.add_argument("--aircraft", type=int, default=500)
+    parser.add_argument("--scene", choices=SCENES, help="default: both")
+    parser.add_argument("--stations", type=int, help="in place of the scene's number")
+    parser.add_argument("--aircraft", type=int, help="in place of the scene's number")
     parser.add_argument("--seconds", type=float, default=60)
     args = parser.parse_args()
-    network = Network(args.aircraft)
-    with tempfile.TemporaryDirectory() as name:
-        frames = network.write(Path(name), args.stations, args.seconds)
-        _, _, half_mb = replay(args.adsbrx, Path(name), args.seconds / 2)
-        lines, cpu_s, whole_mb = replay(args.adsbrx, Path(name), args.seconds)
-    errors, speed = network.errors_m(lines), args.seconds / cpu_s
-    print(f"{args.stations} stations, {args.aircraft} aircraft, {frames:,} frames")
-    print(f"{args.seconds:g} s in {cpu_s:.1f} s of CPU: {speed:.1f} times real time")
-    print(f"memory: {half_mb:.0f} MB half way, {whole_mb:.0f} MB at the end")
-    print(f"{len(errors):,} fixes, with a median error of {np.median(errors):.1f} m")
-    if speed < MIN_SPEED or whole_mb > MAX_GROWTH * half_mb:
-        sys.exit(f"missed: {MIN_SPEED} times real time, in flat memory")
-    if np.median(errors) > MAX_MEDIAN_ERROR_M:
-        sys.exit(f"missed: a median error of {MAX_MEDIAN_ERROR_M} m")
+    missed = []
+    for name in [args.scene] if args.scene else SCENES:
+        scene = SCENES[name]
+        scene = scene._replace(
+            stations=args.stations or scene.stations,
+            aircraft=args.aircraft or scene.aircraft,
+        )
+        misses = measure(args.adsbrx, scene, args.seconds)
+        missed += [f"{name}: {target}" for target in misses]
+    if missed:
+        sys.exit("missed: " + "; ".join(missed))
 
 
 if __name__ == "__main__":

@@ -1,11 +1,13 @@
-//! What multilateration keeps of each aircraft: its altitude, its claims, and their honesty.
+//! What multilateration keeps of each aircraft: its altitude, its stated positions, and whether
+//! they fit the timing.
 
+use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
 
-use super::beacons::Claim;
+use super::beacons::StatedPosition;
 use super::clocks::Group;
 use super::least_squares::Height;
-use super::locate::Track;
+use super::locate::Tracks;
 use super::pressure::Pressure;
 use super::reference::Verdict;
 use crate::geo::METRES_PER_FOOT;
@@ -27,6 +29,12 @@ const ALTITUDE_ERROR_M: f64 = 4.0;
 const STATED_FOR_S: f64 = 5.0;
 /// A position whose radius of containment is larger is no better than a fix.
 const MAX_USEFUL_RADIUS_M: f64 = 2000.0;
+/// The largest radius that a position can state: 20 NM. One that states none is allowed as much.
+const MAX_RADIUS_M: f64 = 37_040.0;
+/// The error of a height that the aircraft gives itself, in steps of 25 ft.
+const OWN_HEIGHT_ERROR_M: f64 = 15.0;
+/// A velocity comes from positions at least this far apart in time.
+const VELOCITY_SPAN_S: f64 = 1.5;
 /// Clocks are set by NIC 7 and NACp 8 or better: within 370 m for sure, and 93 m as a rule.
 const MIN_NIC: u8 = 7;
 const MIN_NAC_P: u8 = 8;
@@ -48,13 +56,16 @@ pub(super) struct Aircraft {
     excess_m: Option<(f64, Timestamp)>,
     /// The last even frame and the last odd one.
     cprs: [Option<(Cpr, Timestamp)>; 2],
+    /// An earlier stated position, and the velocity that led to it.
+    earlier: Option<(Vector3<f64>, Timestamp)>,
+    velocity: Option<Vector3<f64>>,
     nac_p: Option<u8>,
     /// When it last stated a position that is of use.
     stated: Option<Timestamp>,
     misfits: u8,
     pub(super) suspect: bool,
     passed_on: Option<(Group, Timestamp)>,
-    pub(super) track: Option<Box<Track>>,
+    pub(super) tracks: Tracks,
 }
 
 fn fresh<T>(value: Option<(T, Timestamp)>, now: Timestamp, max_age_s: f64) -> Option<T> {
@@ -101,17 +112,17 @@ impl Aircraft {
     }
 
     /// Decodes an airborne position. Each comes from its own pair, so a bad one leaves no trace.
-    pub(super) fn claim(
+    pub(super) fn stated(
         &mut self,
         message: &Message,
         now: Timestamp,
         pressure: &Pressure,
-    ) -> Option<Claim> {
+    ) -> Option<StatedPosition> {
         let Body::AirbornePosition(report) = message.body else {
             return None;
         };
         let (cpr, integrity) = (report.cpr?, integrity(message));
-        let radius_m = integrity.containment_m.unwrap_or(f64::INFINITY);
+        let radius_m = integrity.containment_m.unwrap_or(MAX_RADIUS_M);
         if radius_m <= MAX_USEFUL_RADIUS_M {
             self.stated = Some(now);
         }
@@ -120,17 +131,37 @@ impl Aircraft {
         let position = cpr.decode_pair(other, None)?;
         let mut height_m =
             f64::from(report.altitude_ft.or(report.geo_altitude_ft)?) * METRES_PER_FOOT;
+        let (mut height_error_m, mut uncorrected_altitude_m) = (OWN_HEIGHT_ERROR_M, 0.0);
         if report.altitude_ft.is_some() {
-            let own_m = fresh(self.excess_m, now, MAX_ALTITUDE_AGE_S);
-            height_m += own_m.unwrap_or_else(|| pressure.excess(height_m, now).metres);
+            height_m += fresh(self.excess_m, now, MAX_ALTITUDE_AGE_S).unwrap_or_else(|| {
+                let excess = pressure.excess(height_m, now);
+                height_error_m = excess.variance.sqrt();
+                uncorrected_altitude_m = f64::from(pressure.is_unknown(now)) * height_m;
+                excess.metres
+            });
         }
+        let point = position.to_ecef(height_m);
         let is_precise = integrity.nic >= MIN_NIC && self.nac_p.is_none_or(|nac| nac >= MIN_NAC_P);
-        Some(Claim {
+        Some(StatedPosition {
             address: message.address.value(),
-            point: position.to_ecef(height_m),
-            tolerance_m: LATENCY_M + radius_m.min(MAX_USEFUL_RADIUS_M),
+            point,
+            velocity: self.velocity(point, now),
+            height_error_m,
+            uncorrected_altitude_m,
+            // A shift lengthens one range by as much as it shortens the opposite one.
+            tolerance_m: LATENCY_M + 2.0 * radius_m,
             fit_for_clocks: is_precise && !self.suspect && self.misfits < 2,
         })
+    }
+
+    /// Feeders pass on no velocity squitters, so the velocity comes from the positions.
+    fn velocity(&mut self, point: Vector3<f64>, now: Timestamp) -> Option<Vector3<f64>> {
+        let span_s = self.earlier.map(|(_, time)| now.seconds_since(time).abs());
+        if span_s.is_none_or(|span_s| span_s >= VELOCITY_SPAN_S) {
+            let earlier = fresh(self.earlier.replace((point, now)), now, MAX_PAIR_S);
+            self.velocity = earlier.zip(span_s).map(|(from, s)| (point - from) / s);
+        }
+        self.velocity
     }
 
     /// Counts a verdict on a stated position. True if it changes whether the aircraft is suspect.
@@ -163,11 +194,11 @@ impl Aircraft {
 
 /// The aircraft that have sent a squitter, by their ICAO address.
 #[derive(Default)]
-pub(super) struct Sky {
+pub(super) struct AircraftTable {
     aircraft: FxHashMap<u32, Aircraft>,
 }
 
-impl Sky {
+impl AircraftTable {
     /// The sender of a message. Only a squitter, whose parity proves its address, adds one.
     pub(super) fn sender(&mut self, message: &Message, now: Timestamp) -> Option<&mut Aircraft> {
         let address = message.address.value();

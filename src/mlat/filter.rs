@@ -9,7 +9,7 @@ use super::solver::{Solution, chi_square_limit};
 use crate::time::Timestamp;
 
 /// How fast the variance of the velocity grows, in m²/s³: in straight flight, and in a turn.
-const AGILITY: [f64; 2] = [0.02, 50.0];
+const PROCESS_NOISE: [f64; 2] = [0.02, 50.0];
 /// How long each kind of flight lasts.
 const DURATION_S: [f64; 2] = [600.0, 15.0];
 /// The standard deviation of each part of a velocity that is not yet known.
@@ -31,7 +31,7 @@ pub(super) struct Filter {
     pub(super) plane: Plane,
     pub(super) time: Timestamp,
     models: [Estimate; 2],
-    chances: [f64; 2],
+    probabilities: [f64; 2],
     /// Of the last solution.
     height_m: f64,
 }
@@ -48,13 +48,13 @@ impl Filter {
             plane: solution.plane,
             time,
             models: [Estimate { state, covariance }; 2],
-            chances: DURATION_S.map(|duration_s| duration_s / total_s),
+            probabilities: DURATION_S.map(|duration_s| duration_s / total_s),
             height_m: solution.fit.place.z,
         }
     }
 
     pub(super) fn estimate(&self) -> Estimate {
-        self.mixed(self.chances)
+        self.mixed(self.probabilities)
     }
 
     fn mixed(&self, weights: [f64; 2]) -> Estimate {
@@ -70,14 +70,14 @@ impl Filter {
 
     pub(super) fn predicted(&self, time: Timestamp) -> Self {
         let step_s = time.seconds_since(self.time).max(0.0);
-        let leaving = [0, 1].map(|m| self.chances[m] * step_s / (step_s + DURATION_S[m]));
-        let staying = [0, 1].map(|m| self.chances[m] - leaving[m]);
+        let leaving = [0, 1].map(|m| self.probabilities[m] * step_s / (step_s + DURATION_S[m]));
+        let staying = [0, 1].map(|m| self.probabilities[m] - leaving[m]);
         let sources = [[staying[0], leaving[1]], [leaving[0], staying[1]]];
         let mut next = Self {
             plane: self.plane,
             time,
-            models: [0, 1].map(|m| self.mixed(sources[m]).predicted(step_s, AGILITY[m])),
-            chances: sources.map(|[a, b]| a + b),
+            models: [0, 1].map(|m| self.mixed(sources[m]).predicted(step_s, PROCESS_NOISE[m])),
+            probabilities: sources.map(|[a, b]| a + b),
             height_m: self.height_m,
         };
         if next.models[0].state.xy().norm() > MAX_FROM_ORIGIN_M {
@@ -110,19 +110,20 @@ impl Filter {
         let upwards = fit.information.column(2).into_owned();
         let lost = upwards / (1.0 / altitude.variance + upwards.z);
         let information = fit.information - lost * upwards.transpose();
-        let evidence = fit.evidence - lost * fit.evidence.z;
+        let gradient = fit.gradient - lost * fit.gradient.z;
         let measured = fit.place - Vector3::z() * altitude.metres;
 
-        let mut surprises = [0.0; 2];
+        let mut costs = [0.0; 2];
         let mut is_near = false;
-        for (model, surprise) in self.models.iter_mut().zip(&mut surprises) {
-            let (chi_square, spread) = model.update(measured, information, evidence)?;
+        for (model, cost) in self.models.iter_mut().zip(&mut costs) {
+            let (chi_square, spread) = model.update(measured, information, gradient)?;
             is_near |= chi_square < chi_square_limit(3);
-            *surprise = chi_square + spread.ln();
+            *cost = chi_square + spread.ln();
         }
-        let odds = self.chances[1] / self.chances[0] * ((surprises[0] - surprises[1]) / 2.0).exp();
-        let straight = 1.0 / (1.0 + odds.clamp(1e-6, 1e6));
-        self.chances = [straight, 1.0 - straight];
+        let ratio =
+            self.probabilities[1] / self.probabilities[0] * ((costs[0] - costs[1]) / 2.0).exp();
+        let straight = 1.0 / (1.0 + ratio.clamp(1e-6, 1e6));
+        self.probabilities = [straight, 1.0 - straight];
         self.height_m = fit.place.z;
         is_near.then_some(self)
     }
@@ -141,14 +142,14 @@ impl Estimate {
         self.covariance.fixed_resize(0.0)
     }
 
-    fn predicted(self, step_s: f64, agility: f64) -> Self {
+    fn predicted(self, step_s: f64, process_noise: f64) -> Self {
         let (mut motion, mut noise) = (Matrix5::identity(), Matrix5::zeros());
         for (place, speed) in [(0, 3), (1, 4)] {
             motion[(place, speed)] = step_s;
-            noise[(place, place)] = agility * step_s.powi(3) / 3.0;
-            noise[(place, speed)] = agility * step_s.powi(2) / 2.0;
+            noise[(place, place)] = process_noise * step_s.powi(3) / 3.0;
+            noise[(place, speed)] = process_noise * step_s.powi(2) / 2.0;
             noise[(speed, place)] = noise[(place, speed)];
-            noise[(speed, speed)] = agility * step_s;
+            noise[(speed, speed)] = process_noise * step_s;
         }
         noise[(2, 2)] = PRESSURE_WANDER * step_s;
         Self {
@@ -164,18 +165,18 @@ impl Estimate {
         &mut self,
         measured: Vector3<f64>,
         information: Matrix3<f64>,
-        evidence: Vector3<f64>,
+        gradient: Vector3<f64>,
     ) -> Option<(f64, f64)> {
         let with_place = self.covariance.fixed_columns::<3>(0).into_owned();
         let system = Matrix3::identity() + information * with_place.fixed_rows::<3>(0);
         let gain = with_place * system.try_inverse()?;
         let off = self.state.xyz() - measured;
-        let pull = evidence - information * off;
+        let pull = gradient - information * off;
         let correction = gain * pull;
         let gained = gain * information * with_place.transpose();
         self.state += correction;
         self.covariance -= (gained + gained.transpose()) / 2.0;
-        let chi_square = -off.dot(&(evidence + pull)) - pull.dot(&correction.xyz());
+        let chi_square = -off.dot(&(gradient + pull)) - pull.dot(&correction.xyz());
         Some((chi_square, system.determinant()))
     }
 }

@@ -3,8 +3,9 @@
 use crate::geo::Position;
 use crate::time::Timestamp;
 
-/// The most stations in a network: one for each bit of a [`StationSet`].
-pub(crate) const MAX_STATIONS: usize = u128::BITS as usize;
+/// The most stations at once. The work on the clocks grows with the cube of their number, and
+/// one core keeps up with about this many.
+pub(crate) const MAX_STATIONS: usize = 512;
 
 /// An aircraft's filtered state at the instant of one of its transmissions.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,21 +46,21 @@ pub(crate) struct Covariance {
     pub(crate) east_north: f64,
 }
 
-/// Some of a network's stations, each by its place in the stations file, counted from 0.
+/// Some of a network's stations, each by its number, counted from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct StationSet(u128);
+pub(crate) struct StationSet([u64; MAX_STATIONS / 64]);
 
 impl StationSet {
     pub(crate) fn len(self) -> usize {
-        self.0.count_ones() as usize
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
     }
 
-    pub(crate) fn contains(self, station: usize) -> bool {
-        self.0 >> station & 1 == 1
+    pub(crate) fn contains(&self, station: usize) -> bool {
+        self.0[station / 64] >> (station % 64) & 1 == 1
     }
 
     pub(crate) fn insert(&mut self, station: usize) {
-        self.0 |= 1 << station;
+        self.0[station / 64] |= 1 << (station % 64);
     }
 
     /// The stations, in rising order.

@@ -27,7 +27,7 @@ pub(super) struct Fit {
     pub(super) place: Vector3<f64>,
     /// The normal equations of the timing alone, in a step from `place`.
     pub(super) information: Matrix3<f64>,
-    pub(super) evidence: Vector3<f64>,
+    pub(super) gradient: Vector3<f64>,
     /// The weighted sum of the squared residuals, the height's included.
     pub(super) chi_square: f64,
     /// The range at the time of emission.
@@ -53,7 +53,7 @@ impl Fit {
         let mut longest_m = MAX_STEP_M;
         for _ in 0..MAX_ROUNDS {
             let pull = Vector3::z() * (height.metres - fit.place.z) / height.variance;
-            let step = (fit.covariance()? * (fit.evidence + pull)).cap_magnitude(longest_m);
+            let step = (fit.covariance()? * (fit.gradient + pull)).cap_magnitude(longest_m);
             if step.norm() < SETTLED_M {
                 return Some(fit);
             }
@@ -73,7 +73,7 @@ impl Fit {
         // Sums are taken from the first range, or they would lose their digits.
         let (first_m, first_slope) = excess_and_slope(&ranges[0], place);
         let (mut total_weight, mut sum_m, mut squares) = (0.0, 0.0, 0.0);
-        let (mut slopes, mut evidence) = (Vector3::zeros(), Vector3::zeros());
+        let (mut slopes, mut gradient) = (Vector3::zeros(), Vector3::zeros());
         let mut information = Matrix3::zeros();
         for range in ranges {
             let (excess_m, slope) = excess_and_slope(range, place);
@@ -83,7 +83,7 @@ impl Fit {
             sum_m += weight * excess_m;
             squares += weight * excess_m * excess_m;
             slopes += weight * slope;
-            evidence += weight * excess_m * slope;
+            gradient += weight * excess_m * slope;
             information += weight * slope * slope.transpose();
         }
         let (mean_m, mean_slope) = (sum_m / total_weight, slopes / total_weight);
@@ -91,7 +91,7 @@ impl Fit {
         Self {
             place,
             information: information - slopes * mean_slope.transpose(),
-            evidence: evidence - slopes * mean_m,
+            gradient: gradient - slopes * mean_m,
             chi_square: squares - sum_m * mean_m + off_height,
             emission_m: first_m + mean_m,
             mean_slope: first_slope + mean_slope,

@@ -1,22 +1,24 @@
 //! From one transmission's ranges to an aircraft's track, and from the track to a fix.
 
 use nalgebra::Matrix2;
+use rustc_hash::FxHashMap;
 
+use super::antenna::Antenna;
 use super::filter::Filter;
 use super::least_squares::Height;
 use super::solver::{Attempt, MIN_STATIONS, Solution, solve_anywhere, solve_near};
-use super::station::{Antenna, RADIO_SPEED, Range, Residual};
+use super::station::{RADIO_SPEED, Range, Residual};
 use super::{Covariance, Fix, Rejection, Velocity};
 use crate::time::Timestamp;
 
 /// A track that has had no update for this long starts afresh.
 const MAX_COAST_S: f64 = 12.0;
-/// A track is believed over a solution once it has this many updates,
-const FIRM_UPDATES: u32 = 3;
-/// until this many solutions in a row have missed it,
+/// No other track is tried until this many solutions in a row have missed the present one,
 const MAX_MISSES: u32 = 5;
 /// or it has had no update for this long.
 const FIRM_FOR_S: f64 = 3.0;
+/// A wrong range hides easily among four, and not among this many.
+const SURE_STATIONS: usize = 5;
 /// Beyond this error, 95 times in 100, the curves of equal delay are not straight enough to trust.
 const MAX_SOLUTION_ERROR_M: f64 = 3000.0;
 /// A fix that may be further off than this is not published.
@@ -28,13 +30,13 @@ const MAX_VELOCITY_ERROR_MPS: f64 = 20.0;
 /// The error of a range that no check can see: refraction, and the survey of the antenna.
 const UNSEEN_BIAS_M: f64 = 1.0;
 /// The errors of the clocks change within seconds, so a track averages all but this share away.
-const LASTING_CLOCK_SHARE: f64 = 0.25;
+const BIAS_CLOCK_SHARE: f64 = 0.125;
 /// A residual is compared with those that follow for as long as a track averages them.
 const PERSISTENCE_SPAN_S: f64 = 10.0;
 /// The persistence of residuals is averaged over this many of them.
 const PERSISTENCE_MEMORY: f64 = 5000.0;
-/// The lasting part of the error is averaged over this many solutions.
-const LASTING_MEMORY: u32 = 20;
+/// The bias part of the error is averaged over this many solutions.
+const BIAS_MEMORY: u32 = 20;
 
 /// What a transmission gives for locating its sender.
 pub(super) struct Measurement<'a> {
@@ -50,14 +52,24 @@ pub(super) struct Measurement<'a> {
     pub(super) contested: bool,
 }
 
-pub(super) struct Track {
+/// An aircraft's track, and one that may replace it.
+#[derive(Default)]
+pub(super) struct Tracks {
+    confirmed: Option<Box<Track>>,
+    tentative: Option<Box<Track>>,
+}
+
+struct Track {
     filter: Filter,
+    started: Timestamp,
+    /// The ranges beyond the first two of each solution, until the track is confirmed.
+    support: usize,
     updates: u32,
     misses: u32,
     /// The covariance of the errors that are the same in every solution, and so do not average out.
-    lasting: Matrix2<f64>,
+    bias: Matrix2<f64>,
     /// One recent residual of each station, in standard deviations, and its time.
-    deviations: Vec<Option<(f64, Timestamp)>>,
+    deviations: FxHashMap<usize, (f64, Timestamp)>,
     published: Option<Timestamp>,
 }
 
@@ -73,44 +85,64 @@ impl Locator {
     /// Updates or starts a track. There is no fix if the last one is too recent.
     pub(super) fn locate(
         &mut self,
-        slot: &mut Option<Box<Track>>,
+        tracks: &mut Tracks,
         measurement: &Measurement<'_>,
         antennas: &mut [Antenna],
     ) -> Result<Option<Fix>, Rejection> {
         let age_s = |track: &Track| measurement.zero.seconds_since(track.filter.time).abs();
-        slot.take_if(|track| age_s(track) > MAX_COAST_S);
-        if let Some(track) = slot {
+        for slot in [&mut tracks.confirmed, &mut tracks.tentative] {
+            slot.take_if(|track| age_s(track) > MAX_COAST_S);
+        }
+        if let Some(track) = &mut tracks.confirmed {
             match self.follow(track, measurement, antennas) {
-                Ok(solution) => return track.fix(&solution, measurement),
+                Ok(solution) => {
+                    tracks.tentative = None;
+                    return track.fix(&solution, measurement);
+                }
                 Err(rejection) => {
                     track.misses += 1;
-                    let is_firm = track.updates >= FIRM_UPDATES && age_s(track) < FIRM_FOR_S;
-                    if is_firm && track.misses < MAX_MISSES {
+                    if track.updates > 1 && age_s(track) < FIRM_FOR_S && track.misses < MAX_MISSES {
                         return Err(rejection);
                     }
                 }
             }
         }
 
+        let followed = (tracks.tentative.as_mut())
+            .and_then(|track| self.follow(track, measurement, antennas).ok());
+        let (solution, mut track) = match followed.and_then(|s| Some((s, tracks.tentative.take()?)))
+        {
+            Some(followed) => followed,
+            None => self.start(measurement, antennas)?,
+        };
+        track.support += solution.used.len() - 2;
+        if !track.is_confirmed(&solution, measurement.contested, tracks.confirmed.is_some()) {
+            tracks.tentative = Some(track);
+            return Err(Rejection::OffTrack);
+        }
+        tracks.tentative = None;
+        tracks.confirmed.insert(track).fix(&solution, measurement)
+    }
+
+    fn start(
+        &self,
+        measurement: &Measurement<'_>,
+        antennas: &mut [Antenna],
+    ) -> Result<(Solution, Box<Track>), Rejection> {
         let attempt = solve_anywhere(measurement.ranges, measurement.height(measurement.excess));
         let solution = checked(attempt, antennas)?.0;
-        let in_doubt = measurement.contested || slot.is_some();
-        let track = slot.insert(Box::new(Track {
-            filter: Filter::new(
-                &solution,
-                measurement.altitude.metres,
-                measurement.time(&solution),
-            ),
+        let started = measurement.time(&solution);
+        let track = Box::new(Track {
+            filter: Filter::new(&solution, measurement.altitude.metres, started),
+            started,
+            support: 0,
             updates: 1,
             misses: 0,
-            lasting: self.lasting(&solution),
-            deviations: vec![None; antennas.len()],
+            bias: self.bias(&solution),
+            deviations: FxHashMap::default(),
             published: None,
-        }));
-        if in_doubt && solution.used.len() == MIN_STATIONS {
-            return Err(Rejection::Ambiguous);
-        }
-        track.fix(&solution, measurement)
+        });
+        Ok((solution, track))
     }
 
     fn follow(
@@ -147,8 +179,8 @@ impl Locator {
             track,
             &residuals[..solution.used.len().min(residuals.len())],
         );
-        let weight = 1.0 / f64::from(track.updates.min(LASTING_MEMORY));
-        track.lasting += weight * (self.lasting(&solution) - track.lasting);
+        let weight = 1.0 / f64::from(track.updates.min(BIAS_MEMORY));
+        track.bias += weight * (self.bias(&solution) - track.bias);
         Ok(solution)
     }
 
@@ -156,24 +188,28 @@ impl Locator {
     fn learn_persistence(&mut self, track: &mut Track, residuals: &[Residual]) {
         for residual in residuals {
             let deviations = residual.deviations();
-            let (now, kept) = (track.filter.time, &mut track.deviations[residual.station]);
-            if let Some((earlier, _)) = *kept {
+            let now = track.filter.time;
+            let kept = track.deviations.get(&residual.station).copied();
+            if let Some((earlier, _)) = kept {
                 self.repeated += (deviations * earlier - self.repeated) / PERSISTENCE_MEMORY;
                 self.squared += (deviations * deviations - self.squared) / PERSISTENCE_MEMORY;
             }
             if kept.is_none_or(|(_, time)| now.seconds_since(time) > PERSISTENCE_SPAN_S) {
-                *kept = Some((deviations, now));
+                track.deviations.insert(residual.station, (deviations, now));
             }
         }
     }
 
-    fn lasting(&self, solution: &Solution) -> Matrix2<f64> {
+    /// The part of a solution's error that a track cannot average away: what the clocks and the
+    /// sites are known to add, and what the residuals show.
+    fn bias(&self, solution: &Solution) -> Matrix2<f64> {
         let share = |range: &Range| {
-            (LASTING_CLOCK_SHARE * range.clock_variance + UNSEEN_BIAS_M.powi(2)) / range.variance()
+            let clock_variance = BIAS_CLOCK_SHARE * range.clock_variance;
+            (clock_variance + range.site_variance + UNSEEN_BIAS_M.powi(2)) / range.variance()
         };
         let expected = solution.used.iter().map(share).sum::<f64>() / solution.used.len() as f64;
         let seen = self.repeated / self.squared.max(f64::MIN_POSITIVE);
-        solution.covariance.fixed_resize::<2, 2>(0.0) * expected.max(seen).min(1.0)
+        solution.covariance.fixed_resize::<2, 2>(0.0) * (expected + seen.max(0.0)).min(1.0)
     }
 }
 
@@ -207,6 +243,19 @@ impl Measurement<'_> {
 }
 
 impl Track {
+    /// Whether the track may be published, now that `solution` has fitted it.
+    ///
+    /// Three ranges fit some position whatever they are. A clock that has just jumped gives the
+    /// same wrong one again and again, so each clock must have been checked since the start.
+    fn is_confirmed(&self, solution: &Solution, contested: bool, has_rival: bool) -> bool {
+        let mut checks = solution.used.iter().filter_map(|range| range.checked);
+        let is_gps_timed = checks.clone().next().is_none();
+        let is_plain = !contested && (!has_rival || solution.used.len() > MIN_STATIONS);
+        solution.used.len() >= SURE_STATIONS
+            || (is_gps_timed && is_plain)
+            || (self.support >= SURE_STATIONS - 2 && checks.all(|time| time > self.started))
+    }
+
     fn fix(
         &mut self,
         solution: &Solution,
@@ -216,7 +265,7 @@ impl Track {
         let estimate = self.filter.estimate();
         // A first solution has all of its error in its own covariance.
         let averaged = 1.0 - 1.0 / f64::from(self.updates);
-        let covariance = estimate.position_covariance() + averaged * self.lasting;
+        let covariance = estimate.position_covariance() + averaged * self.bias;
         let error_m = radius_95_m(covariance);
         if error_m > MAX_FIX_ERROR_M || error_m.is_nan() {
             return Err(Rejection::PoorGeometry);

@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::StationSet;
+use super::antenna::Antenna;
 use super::clocks::Group;
 use super::merge::MAX_SPREAD_S;
-use super::station::{Antenna, RADIO_SPEED};
+use super::station::RADIO_SPEED;
 use crate::modes::Frame;
 use crate::time::Timestamp;
 

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::StationSet;
-use super::stamps::{Stamped, Stamps, Start, later};
+use super::stamps::{Stamp, Stamped, Stamps, Start, later};
 use super::station::{ClockKind, StationConfig};
 use crate::modes::Frame;
 use crate::time::Timestamp;
@@ -14,7 +14,7 @@ pub(super) const MAX_WAIT_S: f64 = 1.25;
 /// Copies of a transmission are this close in the order: flight time, drift and disorder.
 pub(super) const MAX_SPREAD_S: f64 = 0.02;
 /// A live frame this far from the others is not just delayed: a clock is wrong.
-const ASTRAY_S: f64 = 2.0;
+const WRONG_CLOCK_S: f64 = 2.0;
 /// The most frames that wait for each station: several seconds at the busiest site.
 const MAX_QUEUED: usize = 16_384;
 
@@ -59,6 +59,8 @@ pub(super) struct Merge {
     start: Start,
     /// The time of the latest frame that was released in step.
     cursor: Option<Timestamp>,
+    /// Live frames up to this time have waited long enough.
+    due: Option<Timestamp>,
     vote: Vote,
 }
 
@@ -71,25 +73,39 @@ struct Vote {
 }
 
 impl Merge {
-    pub(super) fn new(stations: &[StationConfig], start: Timestamp, now: Timestamp) -> Self {
-        let queue = |station: &StationConfig| Queue {
+    pub(super) fn new(start: Timestamp) -> Self {
+        Self {
+            queues: Vec::new(),
+            heads: BinaryHeap::new(),
+            awaited: 0,
+            start: Start::new(start),
+            cursor: None,
+            due: None,
+            vote: Vote::default(),
+        }
+    }
+
+    /// Gives an empty queue to the next new station, or to one that has been removed.
+    pub(super) fn install(&mut self, station: usize, config: &StationConfig, now: Timestamp) {
+        let queue = Queue {
             frames: VecDeque::new(),
-            stamps: Stamps::new(station.clock, station.live),
-            gps: station.clock == ClockKind::Gps,
-            live: station.live,
+            stamps: Stamps::new(config.clock, config.live),
+            gps: config.clock == ClockKind::Gps,
+            live: config.live,
             ended: false,
             lead: 0,
             heard: now,
             kept_up: now,
         };
-        Self {
-            queues: stations.iter().map(queue).collect(),
-            heads: BinaryHeap::new(),
-            awaited: stations.len(),
-            start: Start::new(start),
-            cursor: None,
-            vote: Vote::default(),
-        }
+        super::put(&mut self.queues, station, queue);
+        self.awaited += 1;
+    }
+
+    /// Ends a station, and drops the frames that it has waiting.
+    pub(super) fn remove(&mut self, station: usize) {
+        self.end(station);
+        self.queues[station].frames = VecDeque::new();
+        self.sort();
     }
 
     pub(super) fn cursor(&self) -> Option<Timestamp> {
@@ -111,7 +127,7 @@ impl Merge {
         Some(files.min_by_key(|(_, queue)| !queue.gps)?.0)
     }
 
-    pub(super) fn push(&mut self, station: usize, frame: (Frame, u64), now: Timestamp) {
+    pub(super) fn push(&mut self, station: usize, frame: (Frame, Stamp), now: Timestamp) {
         self.refill(station, |queue, start| {
             queue.heard = now;
             queue.stamps.push(frame, now, start, &mut queue.frames);
@@ -141,6 +157,7 @@ impl Merge {
         for (station, queue) in self.queues.iter_mut().enumerate() {
             queue.lead = lead_nanos(station);
         }
+        self.due = None;
         self.sort();
     }
 
@@ -155,7 +172,7 @@ impl Merge {
         let queue = &self.queues[station];
         let is_far = queue
             .head()
-            .is_some_and(|time| self.ahead_s(time) > ASTRAY_S);
+            .is_some_and(|time| self.ahead_s(time) > WRONG_CLOCK_S);
         queue
             .frames
             .iter()
@@ -171,15 +188,15 @@ impl Merge {
         let &Reverse((time, station)) = self.heads.peek()?;
         let ahead_s = self.ahead_s(time);
         let in_step = ahead_s > -MAX_SPREAD_S;
-        if in_step && self.awaited > 0 && !self.has_waited_enough(station, now) {
-            return self.pop_astray(now);
+        if in_step && self.awaited > 0 && !self.has_waited_enough((time, station), now) {
+            return self.pop_future(now);
         }
         if in_step {
             if Some(time) > self.cursor {
                 (self.cursor, self.queues[station].kept_up) = (Some(time), now);
             }
             self.vote.in_step.insert(station);
-        } else if ahead_s < -ASTRAY_S && self.queues[station].live {
+        } else if ahead_s < -WRONG_CLOCK_S && self.queues[station].live {
             self.vote_behind(station, time, now);
         }
         self.heads.pop();
@@ -200,20 +217,21 @@ impl Merge {
         })
     }
 
-    fn has_waited_enough(&self, first: usize, now: Timestamp) -> bool {
+    fn has_waited_enough(&mut self, (time, first): (Timestamp, usize), now: Timestamp) -> bool {
         let mut awaited = self.queues.iter().filter(|queue| queue.is_awaited());
         if !self.queues[first].live {
             return awaited
                 .all(|queue| queue.live && now.seconds_since(queue.kept_up) > MAX_WAIT_S);
         }
         // Any frame that is due takes the earlier ones along, however lately they came.
-        let is_near = |station: usize| {
-            let heads = self.queues[station].head().zip(self.queues[first].head());
-            heads.is_some_and(|(time, first)| time.seconds_since(first) < ASTRAY_S)
-        };
-        let mut stations = std::iter::once(first).chain(0..self.queues.len());
-        stations.any(|station| self.is_due(station, now) && is_near(station))
-            && awaited.all(|queue| queue.live)
+        if self.due < Some(time) && awaited.all(|queue| queue.live) {
+            let due = (0..self.queues.len()).filter(|&station| self.is_due(station, now));
+            let heads = due.filter_map(|station| self.queues[station].head());
+            self.due = heads
+                .filter(|head| head.seconds_since(time) < WRONG_CLOCK_S)
+                .max();
+        }
+        self.due >= Some(time)
     }
 
     fn is_due(&self, station: usize, now: Timestamp) -> bool {
@@ -223,7 +241,7 @@ impl Merge {
     }
 
     /// Lets go of a live frame from the future, which would block its station.
-    fn pop_astray(&mut self, now: Timestamp) -> Option<Released> {
+    fn pop_future(&mut self, now: Timestamp) -> Option<Released> {
         if self.queues.iter().any(|queue| !queue.live && !queue.ended) {
             return None;
         }
@@ -240,7 +258,7 @@ impl Merge {
         if open_s > MAX_WAIT_S {
             let is_recent = open_s < 4.0 * MAX_WAIT_S;
             if is_recent && self.vote.behind.len() > self.vote.in_step.len() {
-                self.cursor = Some(time);
+                (self.cursor, self.due) = (Some(time), None);
             }
             self.vote = Vote {
                 opened: now,

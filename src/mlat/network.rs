@@ -1,27 +1,22 @@
 //! The whole of multilateration: stations' frames in, events out.
 
-use super::aircraft::Sky;
+use super::aircraft::AircraftTable;
 use super::clocks::{EPOCH_S, Group};
+use super::health::{MAX_CLOCK_ERROR_M, Member};
 use super::locate::{Locator, Measurement};
 use super::matcher::{Arrival, Matcher, Transmission};
 use super::merge::{Merge, Released};
 use super::pressure::Pressure;
 use super::solver::MIN_STATIONS;
-use super::station::{RADIO_SPEED, Range};
-use super::sync::Sync;
-use super::{
-    Counts, Fix, NetworkStatus, Rejection, StationConfig, StationDetail, StationState,
-    StationStatus,
-};
+use super::stamps::Stamp;
+use super::station::Range;
+use super::sync::Synchroniser;
+use super::{Counts, Fix, MAX_STATIONS, NetworkStatus, Rejection, StationConfig};
 use crate::modes::{Frame, Message, Reception, Source};
 use crate::time::Timestamp;
 
 /// Files start together within this time, so no fix is dated until it is over or all are tied.
 const STARTING_S: f64 = 7.0;
-/// A station that has sent no frame for this long is silent.
-const SILENT_S: f64 = 10.0;
-/// A station whose clock is known no better than this cannot contribute.
-const MAX_CLOCK_ERROR_M: f64 = 200.0;
 /// How many frames of a file that has leapt ahead are sought among those of the others.
 const PROBED_FRAMES: usize = 1024;
 
@@ -44,29 +39,18 @@ pub(crate) enum Event {
     Epoch(Timestamp),
 }
 
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    frames: u64,
-    late: u64,
-    matched: u64,
-    heard: Option<Timestamp>,
-    in_step: Option<Timestamp>,
-    /// The least by which the wall clock was ahead of its frames in this epoch.
-    least_delay_s: Option<f64>,
-}
-
 /// It is handed frames and the wall time. With files alone, the wall time changes nothing.
 pub(crate) struct Network {
-    stations: Vec<StationConfig>,
+    /// By their numbers. One that has left stays until another takes its number.
+    stations: Vec<Member>,
     /// Aircraft that state their position are located too.
     locate_all: bool,
     merge: Merge,
     matcher: Matcher,
-    sync: Sync,
-    sky: Sky,
+    sync: Synchroniser,
+    aircraft: AircraftTable,
     pressure: Pressure,
     locator: Locator,
-    tallies: Vec<Tally>,
     counts: Counts,
     first_epoch: Option<Timestamp>,
     epoch: Option<Timestamp>,
@@ -74,28 +58,52 @@ pub(crate) struct Network {
 }
 
 impl Network {
-    /// Files begin at `start`. There may be up to [`MAX_STATIONS`](super::MAX_STATIONS).
+    /// Files begin at `start`. There may be up to [`MAX_STATIONS`].
     pub(crate) fn new(
         stations: Vec<StationConfig>,
         locate_all: bool,
         start: Timestamp,
         now: Timestamp,
     ) -> Self {
-        Self {
+        let mut network = Self {
+            stations: Vec::new(),
             locate_all,
-            merge: Merge::new(&stations, start, now),
+            merge: Merge::new(start),
             matcher: Matcher::default(),
-            sync: Sync::new(&stations),
-            sky: Sky::default(),
+            sync: Synchroniser::default(),
+            aircraft: AircraftTable::default(),
             pressure: Pressure::default(),
             locator: Locator::default(),
-            tallies: vec![Tally::default(); stations.len()],
             counts: Counts::default(),
             first_epoch: None,
             epoch: None,
             starting: stations.iter().any(|station| !station.live),
-            stations,
+        };
+        for (station, config) in stations.into_iter().enumerate() {
+            network.install(station, Member::new(config, false), now);
         }
+        network
+    }
+
+    /// Adds a station that has described itself, and gives its number. None if there is no room.
+    pub(crate) fn join(&mut self, config: StationConfig, now: Timestamp) -> Option<usize> {
+        let is_free = |&number: &usize| self.stations.get(number).is_none_or(|s| s.has_left);
+        let station = (0..MAX_STATIONS).find(is_free)?;
+        self.install(station, Member::new(config, true), now);
+        Some(station)
+    }
+
+    fn install(&mut self, station: usize, member: Member, now: Timestamp) {
+        self.merge.install(station, &member.config, now);
+        self.sync.install(station, &member.config);
+        super::put(&mut self.stations, station, member);
+    }
+
+    /// Takes a station out. The next one to join may get its number.
+    pub(crate) fn leave(&mut self, station: usize) {
+        self.merge.remove(station);
+        self.sync.remove(station);
+        self.stations[station].has_left = true;
     }
 
     /// A file that must be read, or ended, before [`Self::run`] can go on.
@@ -115,8 +123,14 @@ impl Network {
 
     /// Takes a frame with its Beast timestamp, read at the wall time `now`.
     pub(crate) fn push(&mut self, station: usize, frame: Frame, stamp: u64, now: Timestamp) {
-        self.tallies[station].frames += 1;
-        self.merge.push(station, (frame, stamp), now);
+        self.stations[station].frames += 1;
+        self.merge.push(station, (frame, Stamp::Beast(stamp)), now);
+    }
+
+    /// Takes a frame that is timed at its start, in nanoseconds: of the day, for a GPS clock.
+    pub(crate) fn push_timed(&mut self, station: usize, frame: Frame, nanos: i64, now: Timestamp) {
+        self.stations[station].frames += 1;
+        self.merge.push(station, (frame, Stamp::Start(nanos)), now);
     }
 
     /// No more frames will come from this station.
@@ -176,26 +190,26 @@ impl Network {
                 let message = Message::decode(&stamped.frame)
                     .ok()
                     .filter(is_from_aircraft)?;
-                self.sky
+                self.aircraft
                     .sender(&message, now)?
-                    .claim(&message, now, &self.pressure)
+                    .stated(&message, now, &self.pressure)
             };
             self.sync
                 .beacons
                 .hear(stamped.frame, (arrival, clocks.lock(station)), now, decode);
         }
-        let tally = &mut self.tallies[station];
-        tally.heard = Some(now);
-        if self.stations[station].live {
+        let member = &mut self.stations[station];
+        member.heard = Some(now);
+        if member.config.live {
             let delay_s = stamped.received.seconds_since(arrival.time) - clocks.skew_s(station);
-            tally.least_delay_s = Some(tally.least_delay_s.map_or(delay_s, |s| s.min(delay_s)));
+            member.least_delay_s = Some(member.least_delay_s.map_or(delay_s, |s| s.min(delay_s)));
         }
         if released.in_step {
-            tally.in_step = Some(now);
+            member.in_step = Some(now);
             let key = (stamped.frame, clocks.group(station));
             self.matcher.add(key, arrival, &self.sync.antennas, now);
         } else {
-            tally.late += 1;
+            member.late += 1;
         }
     }
 
@@ -207,29 +221,27 @@ impl Network {
         let running_s = now.seconds_since(*self.first_epoch.get_or_insert(now));
         let has_gps_time = clocks.members(Group::Gps).next().is_some();
         self.starting &= !all_tied && !has_gps_time && running_s < STARTING_S;
-        for station in 0..self.stations.len() {
-            self.steer(station);
-            self.recall(station);
-        }
+        self.steer();
+        (0..self.stations.len()).for_each(|station| self.find_leap(station));
         self.merge
             .set_leads(|station| (self.sync.clocks.lead_s(station) * 1e9) as i64);
-        self.sky.expire(now);
+        self.aircraft.expire(now);
     }
 
     /// Keeps a live group's time at the wall time of its promptest station, despite its drift.
-    fn steer(&mut self, station: usize) {
-        let group = self.sync.clocks.group(station);
-        let members = self.sync.clocks.members(group);
-        let delays_s = members.filter_map(|member| self.tallies[member].least_delay_s.take());
-        if let Some(delay_s) = delays_s.reduce(f64::min) {
-            self.sync.clocks.steer(group, delay_s);
+    fn steer(&mut self) {
+        for (group, members) in self.sync.clocks.groups() {
+            let delays_s = (members.iter()).filter_map(|&m| self.stations[m].least_delay_s.take());
+            if let Some(delay_s) = delays_s.reduce(f64::min) {
+                self.sync.clocks.steer(group, delay_s);
+            }
         }
     }
 
     /// Brings back a file whose clock has leapt ahead, which looks like a gap in it.
-    fn recall(&mut self, station: usize) {
+    fn find_leap(&mut self, station: usize) {
         let clocks = &self.sync.clocks;
-        if self.stations[station].live {
+        if self.stations[station].config.live {
             return;
         }
         let early = self
@@ -261,7 +273,7 @@ impl Network {
             let sender = None;
             return events.push(Event::Frame { reception, sender });
         }
-        let Some(aircraft) = self.sky.sender(&message, now) else {
+        let Some(aircraft) = self.aircraft.sender(&message, now) else {
             return self.counts.reject(Rejection::UnknownAddress);
         };
         let address = message.address.value();
@@ -273,25 +285,27 @@ impl Network {
         if heard_by > 1 {
             aircraft.hear(&message, now, &mut self.pressure);
             for arrival in &transmission.arrivals {
-                self.tallies[arrival.station].matched += 1;
+                self.stations[arrival.station].matched += 1;
             }
         }
 
         if message.cpr().is_some()
-            && let Some(claim) = self.sync.beacons.claim(&transmission.frame)
+            && let Some(stated) = self.sync.beacons.stated(&transmission.frame)
             && let Some((_, ranges)) = self.sync.ranges(transmission)
-            && aircraft.weigh(self.sync.compare(&ranges, &claim, now))
+            && aircraft.weigh(self.sync.compare(&ranges, &stated, now))
         {
             let suspect = aircraft.suspect;
-
+            if suspect {
+                self.sync.distrust(address);
+            }
             events.push(Event::Suspicion { address, suspect });
         }
         if aircraft.states_its_position(now) && !self.locate_all {
             return;
         }
 
-        let outcome =
-            usable_ranges(&self.sync, transmission, self.starting).and_then(|(zero, ranges)| {
+        let outcome = usable_ranges(&self.sync, &self.stations, transmission, self.starting)
+            .and_then(|(zero, ranges)| {
                 let (altitude_ft, altitude) =
                     aircraft.altitude(now).ok_or(Rejection::NoAltitude)?;
                 let measurement = Measurement {
@@ -304,7 +318,7 @@ impl Network {
                     contested: transmission.contested,
                 };
                 self.locator
-                    .locate(&mut aircraft.track, &measurement, &mut self.sync.antennas)
+                    .locate(&mut aircraft.tracks, &measurement, &mut self.sync.antennas)
             });
         match outcome {
             Ok(fix) => {
@@ -319,42 +333,16 @@ impl Network {
     /// The state of things `idle_s` after the last frame was worked through.
     pub(crate) fn status(&self, idle_s: f64) -> NetworkStatus {
         let now = self.merge.cursor().unwrap_or_default().plus_seconds(idle_s);
-        let is_recent =
-            |time: Option<Timestamp>| time.is_some_and(|t| now.seconds_since(t) < SILENT_S);
-        let station = |(index, config): (usize, &StationConfig)| {
-            let (tally, antenna) = (&self.tallies[index], &self.sync.antennas[index]);
-            let (clocks, history) = (&self.sync.clocks, &self.sync.histories[index]);
-            let group = clocks.group(index);
-            let is_tied = (group == Group::Gps || clocks.members(group).count() > 1)
-                && clocks.variance(index) < MAX_CLOCK_ERROR_M.powi(2);
-            let error_m = (antenna.noise_variance + clocks.variance(index)).sqrt();
-            StationStatus {
-                name: config.name.clone(),
-                site: config.site,
-                state: match antenna.surveyed {
-                    _ if !is_recent(tally.heard) => StationState::Silent,
-                    Some(_) => StationState::Misplaced,
-                    None if is_tied && is_recent(tally.in_step) => StationState::Synchronised,
-                    None => StationState::Unsynchronised,
-                },
-                frames: tally.frames,
-                sync_error_ns: (is_tied && antenna.noise_is_measured())
-                    .then_some(1e9 * error_m / RADIO_SPEED),
-                detail: StationDetail {
-                    drift_ppm: (is_tied && !clocks.is_disciplined(index))
-                        .then(|| clocks.drift_ppm(index)),
-                    clock_jumps: history.jumps,
-                    bad_stamps: self.merge.bad_stamps(index),
-                    late_frames: tally.late,
-                    matched_frames: tally.matched,
-                    is_late: is_recent(tally.heard) && !is_recent(tally.in_step),
-                    fits_no_clock: history.scattered && !is_tied,
-                    surveyed: antenna.surveyed,
-                },
-            }
+        let present = self
+            .stations
+            .iter()
+            .enumerate()
+            .filter(|(_, s)| !s.has_left);
+        let status = |(number, member): (usize, &Member)| {
+            member.status(number, &self.sync, self.merge.bad_stamps(number), now)
         };
         NetworkStatus {
-            stations: self.stations.iter().enumerate().map(station).collect(),
+            stations: present.map(status).collect(),
         }
     }
 
@@ -365,7 +353,8 @@ impl Network {
 
 /// The ranges of a transmission from the stations whose clocks are good enough for a fix.
 fn usable_ranges(
-    sync: &Sync,
+    sync: &Synchroniser,
+    stations: &[Member],
     transmission: &Transmission,
     starting: bool,
 ) -> Result<(Timestamp, Vec<Range>), Rejection> {
@@ -381,7 +370,10 @@ fn usable_ranges(
         return Err(Rejection::TooFewStations);
     }
     let (zero, mut ranges) = sync.ranges(transmission).ok_or(Rejection::Unsynchronised)?;
-    ranges.retain(|range| range.clock_variance < MAX_CLOCK_ERROR_M.powi(2));
+    ranges.retain(|range| {
+        range.clock_variance < MAX_CLOCK_ERROR_M.powi(2)
+            && !stations[range.station].is_left_out(&sync.antennas[range.station])
+    });
     match ranges.len() {
         MIN_STATIONS.. => Ok((zero, ranges)),
         _ => Err(Rejection::Unsynchronised),

@@ -55,6 +55,11 @@ impl Pressure {
         self.bands[index].filter(|band| now.seconds_since(band.time).abs() < MAX_AGE_S)
     }
 
+    /// Whether no aircraft has lately reported its excess.
+    pub(super) fn is_unknown(&self, now: Timestamp) -> bool {
+        (0..BANDS).all(|index| self.fresh(index, now).is_none())
+    }
+
     /// What to add to a barometric altitude.
     pub(super) fn excess(&self, altitude_m: f64, now: Timestamp) -> Height {
         let from_band = |index: usize| {

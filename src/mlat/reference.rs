@@ -2,15 +2,16 @@
 
 use nalgebra::{Matrix3, Matrix4, Vector3, Vector4};
 
-use super::beacons::Claim;
+use super::antenna::Antenna;
+use super::beacons::StatedPosition;
 use super::clocks::Clocks;
-use super::station::{Antenna, Range, Residual};
+use super::station::{Range, Residual};
 
 /// The error of a good ADS-B position until it is measured: mostly its age, at an airliner's speed.
 const ASSUMED_ERROR_M: f64 = 20.0;
 /// From the step of its encoding to the limit of NACp 8.
 const ERROR_RANGE_M: (f64, f64) = (3.0, 60.0);
-/// How much of the surprise in one position goes into that error.
+/// How much of the normalised innovation of one position goes into that error.
 const ERROR_GAIN: f64 = 0.02;
 /// The error of its height over that of its position, once the barometric altitude is corrected.
 const VERTICAL_RATIO: f64 = 2.5;
@@ -18,8 +19,10 @@ const VERTICAL_RATIO: f64 = 2.5;
 const ECHO_ERRORS: f64 = 2.0;
 /// The noise of two arrivals differs by no more than this many deviations of one.
 const GATE_DEVIATIONS: f64 = 5.0;
+/// An arrival is allowed this many deviations of its own before it speaks against a position.
+const JUDGED_DEVIATIONS: f64 = 3.0;
 /// It takes three stations to tell a wrong position from a wrong station.
-const MIN_WITNESSES: usize = 3;
+const MIN_STATIONS_TO_JUDGE: usize = 3;
 
 /// What the timing says of one stated position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,8 +42,8 @@ pub(super) struct Comparison {
 }
 
 impl Comparison {
-    pub(super) fn new(range: Range, claim: &Claim) -> Self {
-        let line = claim.point - range.antenna;
+    pub(super) fn new(range: Range, stated: &StatedPosition) -> Self {
+        let line = stated.point - range.antenna;
         let distance_m = line.norm().max(1.0);
         Self {
             range,
@@ -56,7 +59,7 @@ impl Comparison {
 }
 
 /// The largest set of comparisons that agree with one of their number.
-pub(super) fn consensus<'a>(all: &[&'a Comparison], tolerance_m: f64) -> Vec<&'a Comparison> {
+fn consensus<'a>(all: &[&'a Comparison], tolerance_m: f64) -> Vec<&'a Comparison> {
     let mut best = Vec::new();
     for centre in all {
         let near = all
@@ -73,13 +76,26 @@ pub(super) fn consensus<'a>(all: &[&'a Comparison], tolerance_m: f64) -> Vec<&'a
     best
 }
 
-/// Judges a position by stations whose clocks are beyond doubt. One dissenter proves nothing.
-pub(super) fn judge(witnesses: &[&Comparison], claim: &Claim) -> Verdict {
-    let (count, agreeing) = (
-        witnesses.len(),
-        consensus(witnesses, claim.tolerance_m).len(),
-    );
-    if count < MIN_WITNESSES {
+/// The most comparisons that one time of emission explains, each within its own error.
+fn most_agreeing(all: &[&Comparison], tolerance_m: f64) -> usize {
+    let interval = |comparison: &&Comparison| {
+        let half_m = tolerance_m / 2.0 + JUDGED_DEVIATIONS * comparison.range.variance().sqrt();
+        comparison.excess_m - half_m..=comparison.excess_m + half_m
+    };
+    let intervals: Vec<_> = all.iter().map(interval).collect();
+    let holding = |point: f64| intervals.iter().filter(|i| i.contains(&point)).count();
+    // The last interval to start is the first to try, since nearly always all of them overlap.
+    let starts = intervals.iter().map(|interval| *interval.start());
+    match holding(starts.clone().fold(f64::MIN, f64::max)) {
+        count if count == all.len() => count,
+        _ => starts.map(holding).max().unwrap_or(0),
+    }
+}
+
+/// Judges a position by stations whose clocks are trusted. One that disagrees proves nothing.
+pub(super) fn judge(trusted: &[&Comparison], stated: &StatedPosition) -> Verdict {
+    let (count, agreeing) = (trusted.len(), most_agreeing(trusted, stated.tolerance_m));
+    if count < MIN_STATIONS_TO_JUDGE {
         Verdict::Unclear
     } else if 4 * agreeing >= 3 * count {
         Verdict::Fits
@@ -109,12 +125,12 @@ impl References {
     pub(super) fn measure<'a>(
         &mut self,
         all: &[&'a Comparison],
-        claim: &Claim,
+        stated: &StatedPosition,
         clocks: &mut Clocks,
         antennas: &mut [Antenna],
     ) -> Vec<&'a Comparison> {
         let direct = consensus(all, ECHO_ERRORS * self.error_m);
-        let up: Vector3<f64> = claim.point.normalize();
+        let up: Vector3<f64> = stated.point.normalize();
         let flattening = 1.0 - VERTICAL_RATIO.powi(-2);
         let prior = (Matrix3::identity() - flattening * up * up.transpose()) / self.error_m.powi(2);
         let fits = Nuisance::fit(&direct, &prior, Range::variance).zip(Nuisance::fit(
@@ -141,11 +157,11 @@ impl References {
             return Vec::new();
         }
         self.learn_error(&with_clock_errors, &prior);
-        let (information, evidence) = clocks.normal_equations();
+        let (information, gradient) = clocks.normal_equations();
         for a in &direct {
             let (station, weight) = (a.range.station, 1.0 / a.range.noise_variance);
             let shared = for_clocks.covariance * a.slope * weight;
-            evidence[station] -= weight * for_clocks.residual_m(a);
+            gradient[station] -= weight * for_clocks.residual_m(a);
             information[(station, station)] += weight;
             for b in &direct {
                 information[(b.range.station, station)] -=
@@ -159,8 +175,8 @@ impl References {
     fn learn_error(&mut self, fit: &Nuisance, prior: &Matrix3<f64>) {
         let shift = fit.value.xyz();
         let expected = 3.0 - (prior * fit.covariance.fixed_resize::<3, 3>(0.0)).trace();
-        let surprise = (shift.dot(&(prior * shift)) - expected).min(9.0);
-        self.error_m = (self.error_m * (ERROR_GAIN * surprise / 2.0).exp())
+        let excess = (shift.dot(&(prior * shift)) - expected).min(9.0);
+        self.error_m = (self.error_m * (ERROR_GAIN * excess / 2.0).exp())
             .clamp(ERROR_RANGE_M.0, ERROR_RANGE_M.1);
     }
 }
@@ -177,15 +193,15 @@ impl Nuisance {
         prior: &Matrix3<f64>,
         variance: fn(&Range) -> f64,
     ) -> Option<Self> {
-        let (mut normal, mut evidence) = (prior.fixed_resize::<4, 4>(0.0), Vector4::zeros());
+        let (mut normal, mut gradient) = (prior.fixed_resize::<4, 4>(0.0), Vector4::zeros());
         let rough_m = used.first()?.excess_m;
         for comparison in used {
             let weighted = comparison.slope / variance(&comparison.range);
             normal += weighted * comparison.slope.transpose();
-            evidence += weighted * (comparison.excess_m - rough_m);
+            gradient += weighted * (comparison.excess_m - rough_m);
         }
         let covariance = normal.cholesky()?.inverse();
-        let value = covariance * evidence + Vector4::w() * rough_m;
+        let value = covariance * gradient + Vector4::w() * rough_m;
         Some(Self { value, covariance })
     }
 

@@ -1,17 +1,15 @@
-//! One station's Beast timestamps, made into a time that runs on across restarts and midnight.
+//! One station's timestamps, made into a time that runs on across restarts and midnight.
 
 use std::collections::VecDeque;
 
 use super::station::ClockKind;
-use crate::modes::{Frame, MLAT_RESULT_CLOCK};
+use crate::modes::Frame;
 use crate::time::Timestamp;
+use crate::wire::clock;
 
 const SECOND: i64 = 1_000_000_000;
 const HOUR: i64 = 3600 * SECOND;
 const DAY: i64 = 24 * HOUR;
-/// From the start of the preamble to the end of data bit 56, and of bit 112.
-const SHORT_FRAME: i64 = 64_000;
-const LONG_FRAME: i64 = 120_000;
 /// Overlapping frames may be listed out of order by this much.
 const MAX_DISORDER: i64 = 10_000_000;
 /// A longer step waits for the next stamp to confirm it, as one damaged stamp looks the same.
@@ -20,8 +18,15 @@ const MAX_PLAIN_STEP: i64 = SECOND;
 const MAX_GAIN: i64 = 5 * SECOND;
 /// A longer silence in a file is taken for a restart of the clock.
 const MAX_GAP: i64 = HOUR;
-/// Stamps that mark a multilateration result, and a receiver with no clock.
-const NOT_TIMES: [u64; 2] = [MLAT_RESULT_CLOCK, 0];
+
+/// A frame's timestamp, as its station gives it.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Stamp {
+    /// The 48 bits of a Beast record, which mark a point inside the frame or its end.
+    Beast(u64),
+    /// Nanoseconds at the start of the preamble: of the day for GPS, or else from any zero.
+    Start(i64),
+}
 
 /// A frame on its station's own time.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +42,7 @@ pub(super) struct Stamped {
 
 /// A frame with its stamp in nanoseconds, from wherever the station's clock starts.
 #[derive(Clone, Copy)]
-struct Reading {
+struct RawFrame {
     frame: Frame,
     nanos: i64,
     received: Timestamp,
@@ -46,8 +51,8 @@ struct Reading {
 pub(super) struct Stamps {
     kind: ClockKind,
     live: bool,
-    last: Option<(Reading, Timestamp)>,
-    unconfirmed: Option<Reading>,
+    last: Option<(RawFrame, Timestamp)>,
+    unconfirmed: Option<RawFrame>,
     /// Frames dropped because their stamp was missing or made no sense.
     pub(super) bad: u64,
 }
@@ -100,7 +105,7 @@ impl Stamps {
     /// Adds the frame to `queue`, now or once the next stamp confirms its own.
     pub(super) fn push(
         &mut self,
-        (frame, stamp): (Frame, u64),
+        (frame, stamp): (Frame, Stamp),
         received: Timestamp,
         start: &mut Start,
         queue: &mut VecDeque<Stamped>,
@@ -109,24 +114,22 @@ impl Stamps {
             self.bad += 1;
             return;
         };
-        let reading = Reading {
+        let raw = RawFrame {
             frame,
             nanos,
             received,
         };
         if let Some(held) = self.unconfirmed.take() {
-            if (-MAX_DISORDER..MAX_GAP).contains(&self.step(held, reading))
-                && !self.follows_last(reading)
-            {
+            if (-MAX_DISORDER..MAX_GAP).contains(&self.step(held, raw)) && !self.follows_last(raw) {
                 queue.push_back(self.accept(held, start));
             } else {
                 self.bad += 1;
             }
         }
-        if self.follows_last(reading) || (self.live && self.last.is_none()) {
-            queue.push_back(self.accept(reading, start));
+        if self.follows_last(raw) || (self.live && self.last.is_none()) {
+            queue.push_back(self.accept(raw, start));
         } else {
-            self.unconfirmed = Some(reading);
+            self.unconfirmed = Some(raw);
         }
     }
 
@@ -136,63 +139,64 @@ impl Stamps {
         Some(self.accept(held, start))
     }
 
-    fn preamble_nanos(&self, frame: Frame, stamp: u64) -> Option<i64> {
-        if NOT_TIMES.contains(&stamp) {
-            return None;
-        }
-        let stamp = (stamp & 0xFFFF_FFFF_FFFF) as i64;
-        match self.kind {
-            ClockKind::FreeRunning => Some(stamp * 1000 / 12 - SHORT_FRAME),
-            ClockKind::Gps => {
-                let (seconds, nanos) = (stamp >> 30, stamp & ((1 << 30) - 1));
-                let length = [SHORT_FRAME, LONG_FRAME][usize::from(frame.is_long())];
-                (seconds * SECOND <= DAY && nanos < SECOND)
-                    .then_some(seconds * SECOND + nanos - length)
+    fn preamble_nanos(&self, frame: Frame, stamp: Stamp) -> Option<i64> {
+        match (stamp, self.kind) {
+            (Stamp::Beast(stamp), _) if !clock::is_time(stamp) => None,
+            (Stamp::Beast(stamp), ClockKind::FreeRunning) => {
+                Some(clock::counter_nanos(stamp) - clock::BIT_56_END_NS)
+            }
+            (Stamp::Beast(stamp), ClockKind::Gps) => clock::gps_start_nanos(stamp, &frame),
+            // The bound keeps the difference of two stamps from overflowing.
+            (Stamp::Start(nanos), ClockKind::FreeRunning) => {
+                (0..i64::MAX / 2).contains(&nanos).then_some(nanos)
+            }
+            (Stamp::Start(nanos), ClockKind::Gps) => {
+                (-SECOND..DAY + SECOND).contains(&nanos).then_some(nanos)
             }
         }
     }
 
-    fn step(&self, from: Reading, to: Reading) -> i64 {
+    fn step(&self, from: RawFrame, to: RawFrame) -> i64 {
         match self.kind {
             ClockKind::FreeRunning => to.nanos - from.nanos,
             ClockKind::Gps => within_half_a_day(to.nanos - from.nanos),
         }
     }
 
-    /// The wall time between two readings, which means nothing for a file.
-    fn elapsed(&self, from: Reading, to: Reading) -> i64 {
+    /// The wall time between two frames, which means nothing for a file.
+    fn elapsed(&self, from: RawFrame, to: RawFrame) -> i64 {
         let nanos = to.received.unix_nanos() - from.received.unix_nanos();
         if self.live { nanos } else { 0 }
     }
 
-    fn follows_last(&self, reading: Reading) -> bool {
+    fn follows_last(&self, raw: RawFrame) -> bool {
         self.last.is_some_and(|(last, _)| {
-            let longest = MAX_PLAIN_STEP + self.elapsed(last, reading);
-            (-MAX_DISORDER..longest).contains(&self.step(last, reading))
+            let longest = MAX_PLAIN_STEP + self.elapsed(last, raw);
+            (-MAX_DISORDER..longest).contains(&self.step(last, raw))
         })
     }
 
-    fn accept(&mut self, reading: Reading, start: &mut Start) -> Stamped {
+    fn accept(&mut self, raw: RawFrame, start: &mut Start) -> Stamped {
         let (local, restarted) = match (self.last, self.kind) {
-            (_, ClockKind::Gps) if self.live && !self.follows_last(reading) => {
-                let ahead = within_half_a_day(reading.nanos - reading.received.nanos_of_day());
-                (later(reading.received, ahead), false)
+            (_, ClockKind::Gps) if self.live && !self.follows_last(raw) => {
+                let ahead = within_half_a_day(raw.nanos - raw.received.nanos_of_day());
+                (later(raw.received, ahead), false)
             }
-            (None, ClockKind::Gps) => (start.date(reading.nanos), false),
-            (None, ClockKind::FreeRunning) if self.live => (reading.received, false),
+            (None, ClockKind::Gps) => (start.date(raw.nanos), false),
+            (None, ClockKind::FreeRunning) if self.live => (raw.received, false),
             (None, ClockKind::FreeRunning) => (start.time, false),
             (Some((last, local)), kind) => {
-                let (step, elapsed) = (self.step(last, reading), self.elapsed(last, reading));
+                let (step, elapsed) = (self.step(last, raw), self.elapsed(last, raw));
                 let longest = elapsed + if self.live { MAX_GAIN } else { MAX_GAP };
                 let runs_on = kind == ClockKind::Gps || (-MAX_DISORDER..longest).contains(&step);
                 (later(local, if runs_on { step } else { elapsed }), !runs_on)
             }
         };
-        self.last = Some((reading, local));
+        self.last = Some((raw, local));
         Stamped {
-            frame: reading.frame,
+            frame: raw.frame,
             local,
-            received: reading.received,
+            received: raw.received,
             restarted,
         }
     }
@@ -213,6 +217,7 @@ mod tests {
     use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
+    use crate::modes::MLAT_RESULT_CLOCK;
 
     /// The local times in milliseconds of a file's frames, negated after a restart.
     fn local_ms(kind: ClockKind, stamps: &[u64]) -> (Vec<i64>, u64) {
@@ -220,7 +225,12 @@ mod tests {
         let (mut reader, mut queue) = (Stamps::new(kind, false), VecDeque::new());
         let mut start = Start::new(Timestamp::default());
         for &stamp in stamps {
-            reader.push((frame, stamp), Timestamp::default(), &mut start, &mut queue);
+            reader.push(
+                (frame, Stamp::Beast(stamp)),
+                Timestamp::default(),
+                &mut start,
+                &mut queue,
+            );
         }
         queue.extend(reader.finish(&mut start));
         let sign = |stamped: &Stamped| if stamped.restarted { -1 } else { 1 };

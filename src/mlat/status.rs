@@ -5,15 +5,17 @@ use crate::geo::{Position, Site};
 /// The state of every station.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct NetworkStatus {
-    /// In the order of the stations file.
+    /// In the order of their numbers.
     pub(crate) stations: Vec<StationStatus>,
 }
 
 /// One station's state, and the quality of its timing.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct StationStatus {
+    /// Counted from 0: its place in the stations file, or the first free one when it joined.
+    pub(crate) number: usize,
     pub(crate) name: String,
-    /// Where the stations file puts it.
+    /// Where it is stated to be.
     pub(crate) site: Site,
     pub(crate) state: StationState,
     /// Mode S frames received.
@@ -32,7 +34,7 @@ pub(crate) enum StationState {
     Unsynchronised,
     /// It contributes to fixes.
     Synchronised,
-    /// The timing puts it somewhere other than its stated position.
+    /// The timing puts it somewhere other than its stated position or height.
     Misplaced,
 }
 
@@ -60,18 +62,24 @@ pub(crate) struct StationDetail {
     pub(crate) late_frames: u64,
     /// Frames of which another station had a copy at the right time.
     pub(crate) matched_frames: u64,
+    /// The share of its recent arrivals that were far off, as echoes are.
+    pub(crate) outliers: f64,
     /// All of its frames have lately come after their turn.
     pub(crate) is_late: bool,
     /// It hears the same ADS-B aircraft as other stations, but at times that no clock explains.
     pub(crate) fits_no_clock: bool,
-    /// Where the timing puts a misplaced station.
+    /// Where the timing puts a station whose stated position is wrong.
     pub(crate) surveyed: Option<Position>,
+    /// The height that the timing gives if the stated one is wrong, and its standard deviation.
+    pub(crate) surveyed_height_m: Option<(f64, f64)>,
+    /// It is left out of the fixes, since its timing or its stated position is far off.
+    pub(crate) is_left_out: bool,
 }
 
 /// Why a transmission gave no position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Rejection {
-    /// No squitter has vouched for the address in its parity.
+    /// No squitter has announced the address in its parity.
     UnknownAddress,
     /// Fewer than three of the stations that heard it have their clocks tied.
     Unsynchronised,
@@ -106,7 +114,6 @@ pub(crate) struct Counts {
     pub(crate) solved: u64,
     /// Those of them that were published.
     pub(crate) fixes: u64,
-
     rejected: [u64; Rejection::ALL.len()],
 }
 

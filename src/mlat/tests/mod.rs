@@ -1,3 +1,5 @@
+mod members;
+mod rough;
 mod scene;
 
 use super::ClockKind::{FreeRunning, Gps};

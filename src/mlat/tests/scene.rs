@@ -9,6 +9,7 @@ use super::super::{ClockKind, Counts, Event, Fix, Network, NetworkStatus, Statio
 use crate::geo::{METRES_PER_FOOT, Position, Site};
 use crate::modes::{Address, Frame, encode};
 use crate::time::Timestamp;
+use crate::wire::clock;
 
 /// South of the equator and across the date line, where signs go wrong.
 pub(super) const CENTRE: Position = Position {
@@ -77,6 +78,8 @@ pub(super) struct Scene {
     pub(super) repeat_s: Option<f64>,
     /// The share of the arrivals that are late by an echo.
     pub(super) echoes: f64,
+    /// The stations join as feeders do, each for the times at which `fault` has it on.
+    pub(super) feeders: bool,
 }
 
 pub(super) struct Outcome {
@@ -115,6 +118,7 @@ impl Scene {
             fault: |_, _| Some((0.0, 0.0)),
             repeat_s: None,
             echoes: 0.0,
+            feeders: false,
         }
     }
 
@@ -173,7 +177,9 @@ impl Scene {
 
     pub(super) fn play(&self) -> Outcome {
         let start = Timestamp::from_unix_seconds(START_S);
-        let mut network = Network::new(self.stations.clone(), false, start, start);
+        let listed = self.stations.iter().filter(|_| !self.feeders);
+        let mut network = Network::new(listed.cloned().collect(), false, start, start);
+        let mut numbers = vec![None; self.stations.len()];
         let (mut fixes, mut suspicions) = (Vec::new(), Vec::new());
         let mut run = |network: &mut Network, wall_s: f64| {
             let mut events = Vec::new();
@@ -196,9 +202,28 @@ impl Scene {
                 wall_s += TICK_S;
                 run(&mut network, wall_s);
             }
-            network.push(station, frame, stamp, start.plus_seconds(time_s));
+            let now = start.plus_seconds(time_s);
+            if !self.feeders {
+                network.push(station, frame, stamp, now);
+                continue;
+            }
+            for (other, number) in numbers.iter_mut().enumerate() {
+                if let Some(number) = number.take_if(|_| (self.fault)(other, time_s).is_none()) {
+                    network.leave(number);
+                }
+            }
+            let config = &self.stations[station];
+            let join = || network.join(config.clone(), now).unwrap();
+            let number = *numbers[station].get_or_insert_with(join);
+            let nanos = match config.clock {
+                ClockKind::Gps => clock::gps_start_nanos(stamp, &frame).unwrap(),
+                ClockKind::FreeRunning => clock::counter_nanos(stamp) - clock::BIT_56_END_NS,
+            };
+            network.push_timed(number, frame, nanos, now);
         }
-        (0..self.stations.len()).for_each(|station| network.end(station));
+        for station in network.status(0.0).stations {
+            network.end(station.number);
+        }
         run(&mut network, wall_s);
         Outcome {
             fixes,
