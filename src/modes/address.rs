@@ -38,7 +38,7 @@ impl fmt::Display for Address {
     }
 }
 
-/// Where a value came from, in rising order of trust.
+/// Where a value came from. Up to [`Self::Adsb`], these are in rising order of trust.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Source {
@@ -52,9 +52,22 @@ pub enum Source {
     Adsr,
     /// The aircraft's own extended squitter.
     Adsb,
+    /// The aircraft's own ADS-B on 978 MHz, which is trusted as its squitters are.
+    Uat,
+    /// A reply in Mode A or Mode C, which is trusted least.
+    ModeAc,
 }
 
 impl Source {
+    /// A value from a source with more of this outranks one from a source with less.
+    pub(crate) fn trust(self) -> i8 {
+        match self {
+            Self::ModeAc => -1,
+            Self::Uat => Self::Adsb as i8,
+            ranked => ranked as i8,
+        }
+    }
+
     /// The name that the JSON gives it.
     pub fn name(self) -> &'static str {
         match self {
@@ -63,6 +76,8 @@ impl Source {
             Self::ModeS => "mode_s",
             Self::Adsr => "adsr",
             Self::Adsb => "adsb",
+            Self::Uat => "uat",
+            Self::ModeAc => "mode_ac",
         }
     }
 }

@@ -62,7 +62,7 @@ pub(super) fn encode_12(feet: i32) -> u32 {
     code >> 7 << 6 | code & 0x3F
 }
 
-fn encode_gillham(feet: i32) -> u32 {
+pub(super) fn encode_gillham(feet: i32) -> u32 {
     let above_floor = feet.clamp(GILLHAM_FLOOR_FT, GILLHAM_CEILING_FT) - GILLHAM_FLOOR_FT;
     let hundreds = (above_floor + 50) as u32 / 100;
     let (coarse, fine) = (hundreds / 5, hundreds % 5);

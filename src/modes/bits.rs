@@ -1,7 +1,7 @@
 //! The one bit reader and writer.
 
 /// 56 bits, numbered from 1 at the left as the standard numbers them: a frame's head, or the ME,
-/// MB or MV field of a long frame.
+/// MB or MV field of a long frame, or seven bytes of a UAT payload.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Bits(u64);
 
@@ -18,6 +18,19 @@ impl Bits {
     /// A frame's word with these bits from bit `first` on.
     pub(super) fn to_word(self, first: u32) -> u128 {
         u128::from(self.0) << (128 - LENGTH) >> (first - 1)
+    }
+
+    /// The seven bytes from byte `first` on, which is 1 for the first. Missing ones are zeros.
+    pub(crate) fn of_bytes(bytes: &[u8], first: usize) -> Self {
+        let byte = |place: usize| u64::from(bytes.get(place - 1).copied().unwrap_or(0));
+        Self((first..first + 7).fold(0, |bits, place| bits << 8 | byte(place)))
+    }
+
+    /// Sets these bits in the bytes from byte `first` on, as far as there are any.
+    pub(crate) fn add_to_bytes(self, bytes: &mut [u8], first: usize) {
+        for (byte, bits) in (bytes.iter_mut().skip(first - 1)).zip(&self.0.to_be_bytes()[1..]) {
+            *byte |= bits;
+        }
     }
 
     /// Bits `first` to `last`, at most 32 of them.
@@ -41,12 +54,12 @@ impl Bits {
     }
 
     /// A field in which 0 means "no data" and 1 means zero.
-    pub(super) fn count(self, first: u32, last: u32) -> Option<i32> {
+    pub(crate) fn count(self, first: u32, last: u32) -> Option<i32> {
         Some(self.field(first, last).checked_sub(1)? as i32)
     }
 
     /// A sign bit, and a [`count`](Self::count) that runs on to bit `last`.
-    pub(super) fn signed_count(self, sign: u32, last: u32) -> Option<i32> {
+    pub(crate) fn signed_count(self, sign: u32, last: u32) -> Option<i32> {
         let size = self.count(sign + 1, last)?;
         Some(if self.flag(sign) { -size } else { size })
     }
@@ -58,22 +71,22 @@ impl Bits {
             .then(|| f64::from(self.field(status + 1, last)) * step_deg)
     }
 
-    pub(super) fn is_clear(self, first: u32, last: u32) -> bool {
+    pub(crate) fn is_clear(self, first: u32, last: u32) -> bool {
         self.0 >> (LENGTH - last) & mask(first, last) == 0
     }
 
     /// Sets a field to the low bits of `value`.
-    pub(super) fn with(self, first: u32, last: u32, value: impl Into<i64>) -> Self {
+    pub(crate) fn with(self, first: u32, last: u32, value: impl Into<i64>) -> Self {
         let (mask, shift) = (mask(first, last), LENGTH - last);
         Self(self.0 & !(mask << shift) | (value.into() as u64 & mask) << shift)
     }
 
-    pub(super) fn with_flag(self, bit: u32, value: bool) -> Self {
+    pub(crate) fn with_flag(self, bit: u32, value: bool) -> Self {
         self.with(bit, bit, value)
     }
 
     /// Sets a [`count`](Self::count), rounded and held within the field.
-    pub(super) fn with_count(self, first: u32, last: u32, value: f64) -> Self {
+    pub(crate) fn with_count(self, first: u32, last: u32, value: f64) -> Self {
         let largest = mask(first, last) as f64;
         self.with(
             first,
@@ -82,12 +95,12 @@ impl Bits {
         )
     }
 
-    pub(super) fn with_signed_count(self, sign: u32, last: u32, value: f64) -> Self {
+    pub(crate) fn with_signed_count(self, sign: u32, last: u32, value: f64) -> Self {
         self.with_flag(sign, value <= -0.5)
             .with_count(sign + 1, last, value.abs())
     }
 
-    pub(super) fn with_angle(self, status: u32, last: u32, degrees: f64) -> Self {
+    pub(crate) fn with_angle(self, status: u32, last: u32, degrees: f64) -> Self {
         let steps = degrees / 360.0 * f64::from(1 << (last - status));
         self.with_flag(status, true)
             .with(status + 1, last, steps.round() as i64)

@@ -159,7 +159,7 @@ pub(crate) enum Emergency {
 }
 
 impl Emergency {
-    pub(super) fn decode(code: u8) -> Self {
+    pub(crate) fn decode(code: u8) -> Self {
         match code {
             0 => Self::None,
             1 => Self::General,

@@ -2,9 +2,10 @@
 
 use super::reply::{self, AirAir, AllCall, Reply};
 use super::squitter::{
-    self, AirbornePosition, Airep, CoarsePosition, Identification, Integrity, NicSupplements,
-    OperationalStatus, Status, SurfacePosition, TargetState, Velocity,
+    self, AirbornePosition, Airep, CoarsePosition, GroundVelocity, Identification, Integrity,
+    NicSupplements, OperationalStatus, Status, SurfacePosition, TargetState, Velocity,
 };
+use super::state::StateReport;
 use super::{Address, Advisory, Bits, Callsign, Cpr, Emergency, Frame, Source, Squawk};
 use crate::geo::Position;
 
@@ -39,7 +40,9 @@ pub(crate) enum Body {
     TargetState(TargetState),
     OperationalStatus(OperationalStatus),
     Airep(Airep),
-    /// An aircraft's squitter of a test or reserved type.
+    /// Of UAT, which has no other kind.
+    State(StateReport),
+    /// An aircraft's squitter or UAT payload of a test or reserved type.
     Reserved,
     /// A DF18 whose address field names no aircraft: CF4, and the reserved CF7.
     Management,
@@ -131,6 +134,9 @@ impl Message {
             Body::TargetState(_) => "target_state",
             Body::OperationalStatus(_) => "operational_status",
             Body::Airep(_) => "weather",
+            Body::State(StateReport { position: None, .. }) => "status",
+            Body::State(StateReport { surface: None, .. }) => "airborne_position",
+            Body::State(_) => "surface_position",
             Body::Reserved => "reserved",
             Body::Management => "management",
         }
@@ -140,6 +146,7 @@ impl Message {
     pub fn callsign(&self) -> Option<Callsign> {
         match self.body {
             Body::Identification(identification) => identification.callsign,
+            Body::State(report) => report.callsign,
             _ => None,
         }
     }
@@ -149,6 +156,7 @@ impl Message {
         match self.body {
             Body::Reply(reply) => reply.squawk,
             Body::Status(status) => status.squawk,
+            Body::State(report) => report.squawk,
             _ => None,
         }
     }
@@ -158,6 +166,7 @@ impl Message {
         let stated = match self.body {
             Body::Status(status) => Some(status.emergency),
             Body::TargetState(state) => state.emergency,
+            Body::State(report) => report.emergency,
             _ => None,
         };
         let declared = stated.filter(|&state| state != Emergency::None);
@@ -171,6 +180,7 @@ impl Message {
             Body::Reply(reply) => reply.altitude_ft,
             Body::AirbornePosition(report) => report.altitude_ft,
             Body::CoarsePosition(report) => report.altitude_ft,
+            Body::State(report) => report.altitude_ft,
             _ => None,
         }
     }
@@ -181,6 +191,7 @@ impl Message {
             Body::Velocity(velocity) => Some(velocity.ground?.speed_kt()),
             Body::SurfacePosition(report) => report.ground_speed_kt,
             Body::CoarsePosition(report) => report.ground_speed_kt,
+            Body::State(report) => report.ground_speed_kt(),
             _ => None,
         }
     }
@@ -191,6 +202,7 @@ impl Message {
             Body::Velocity(velocity) => velocity.ground?.track_deg(),
             Body::SurfacePosition(report) => report.track_deg,
             Body::CoarsePosition(report) => report.track_deg,
+            Body::State(report) => report.track_deg(),
             _ => None,
         }
     }
@@ -199,6 +211,7 @@ impl Message {
     pub fn vertical_rate_fpm(&self) -> Option<i32> {
         match self.body {
             Body::Velocity(velocity) => velocity.baro_rate_fpm.or(velocity.geo_rate_fpm),
+            Body::State(report) => report.baro_rate_fpm.or(report.geo_rate_fpm),
             _ => None,
         }
     }
@@ -206,7 +219,28 @@ impl Message {
     /// The position, given that the sender is within 180 NM of `reference`, or 45 NM if it is on
     /// the ground. A [`Tracker`](crate::Tracker) needs no reference, and checks the result.
     pub fn position_near(&self, reference: Position) -> Option<Position> {
-        self.cpr()?.decode_near(reference)
+        (self.plain_position()).or_else(|| self.cpr()?.decode_near(reference))
+    }
+
+    /// A position that is sent as it is, and not in CPR.
+    pub(crate) fn plain_position(&self) -> Option<Position> {
+        match self.body {
+            Body::State(report) => report.position,
+            _ => None,
+        }
+    }
+
+    pub(crate) fn has_position(&self) -> bool {
+        self.cpr().is_some() || self.plain_position().is_some()
+    }
+
+    /// The motion over the ground of an aircraft in flight.
+    pub(crate) fn ground_velocity(&self) -> Option<GroundVelocity> {
+        match self.body {
+            Body::Velocity(velocity) => velocity.ground,
+            Body::State(report) => report.velocity(),
+            _ => None,
+        }
     }
 
     pub(crate) fn cpr(&self) -> Option<Cpr> {
@@ -227,6 +261,7 @@ impl Message {
         match self.body {
             Body::AirbornePosition(report) => supplements.b |= report.nic_supplement_b,
             Body::SurfacePosition(_) => {}
+            Body::State(report) => return Some(report.integrity()),
             _ => return None,
         }
         // TIS-B states no version, and has version 1's single supplement.
@@ -260,6 +295,7 @@ impl Message {
         match self.body {
             Body::Reply(reply) => reply.status.spi(),
             Body::OperationalStatus(status) => status.mode.map(|mode| mode.ident),
+            Body::State(report) => Some(report.status?.mode?.ident),
             // An alert hides it.
             _ => match self.surveillance_status()? {
                 1 | 2 => None,

@@ -10,10 +10,11 @@ pub(crate) mod crc;
 mod frame;
 mod identity;
 mod message;
-mod mode_ac;
+pub(crate) mod mode_ac;
 mod reception;
 mod reply;
 mod squitter;
+mod state;
 
 /// What the library exports.
 pub(crate) mod api {
@@ -51,6 +52,7 @@ pub(crate) use mode_ac::ModeAcReply;
 pub(crate) use reception::MLAT_RESULT_CLOCK;
 pub(crate) use reply::{FlightStatus, Reply};
 pub(crate) use squitter::{
-    Airep, AltitudeSource, GroundVelocity, Integrity, Modes, NicSupplements, OperationalStatus,
-    SelectedAltitude, TargetState, Velocity,
+    Airep, AltitudeSource, Capabilities, GroundVelocity, Integrity, Modes, NicSupplements,
+    OperationalMode, OperationalStatus, SelectedAltitude, TargetState, Velocity,
 };
+pub(crate) use state::{StateReport, SurfaceAngle, SurfaceMotion};

@@ -9,7 +9,7 @@ use crate::modes::{Frame, MLAT_RESULT_CLOCK};
 /// The rate of the counter.
 pub(crate) const COUNTER_HZ: f64 = 12e6;
 const TICKS_PER_MICROSECOND: i128 = 12;
-const MASK: u64 = (1 << 48) - 1;
+pub(crate) const MASK: u64 = (1 << 48) - 1;
 /// A counter is read at the end of data bit 56, which is this long after the preamble starts.
 pub(crate) const BIT_56_END_NS: i64 = 64_000;
 /// A GPS clock is read at the end of the frame, and a long frame lasts this long.

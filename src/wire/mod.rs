@@ -6,10 +6,12 @@
 //! | `clock` | the 48-bit clock of Beast and AVR, and the values that are marks and not times |
 //! | `beast` | the binary format |
 //! | `avr` | frames as lines of hex |
+//! | `dump978` | UAT messages as lines of hex |
 
 pub(crate) mod avr;
 pub(crate) mod beast;
 pub(crate) mod clock;
+pub(crate) mod dump978;
 mod packet;
 
 pub(crate) use packet::Packet;

@@ -23,6 +23,24 @@ pub(crate) struct Integrity {
 }
 
 impl Integrity {
+    /// UAT states the NIC itself. This is the same as an airborne squitter with that NIC gives.
+    pub(crate) fn of_nic(nic: u8, supplement: bool) -> Self {
+        /// The type code for each NIC. Those above 11 are reserved.
+        const TYPE_CODES: [u8; 12] = [18, 17, 16, 16, 15, 14, 13, 12, 11, 11, 10, 9];
+        let is_better = matches!(nic, 3 | 9);
+        let supplements = NicSupplements {
+            // NIC 6 is 0.6 NM, or 0.3 NM with UAT's supplement.
+            a: Some(is_better || nic == 6 && !supplement),
+            b: is_better || nic == 6,
+            ..NicSupplements::default()
+        };
+        let type_code = TYPE_CODES.get(usize::from(nic)).unwrap_or(&TYPE_CODES[0]);
+        Self {
+            nic,
+            ..Self::new(*type_code, 2, supplements)
+        }
+    }
+
     /// Supplements that are unknown, or that the standard does not assign, give the type code's worst case.
     pub(crate) fn new(type_code: u8, version: u8, supplements: NicSupplements) -> Self {
         let NicSupplements { a, b, c, d } = match version {

@@ -19,7 +19,7 @@ pub(crate) use airep::Airep;
 pub(crate) use coarse::CoarsePosition;
 pub(crate) use identification::Identification;
 pub(crate) use integrity::{Integrity, NicSupplements};
-pub(crate) use operational::OperationalStatus;
+pub(crate) use operational::{Capabilities, OperationalMode, OperationalStatus, SurfaceStatus};
 pub(crate) use status::Status;
 pub(crate) use surface::SurfacePosition;
 pub(crate) use target::{AltitudeSource, Modes, SelectedAltitude, TargetState};
