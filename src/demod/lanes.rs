@@ -80,6 +80,15 @@ pub(super) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// Where the parabola through three equally spaced heights peaks, within a step of the middle one.
+pub(super) fn vertex([left, middle, right]: [f32; 3]) -> f32 {
+    let bend = 2.0 * middle - left - right;
+    match (right - left).abs() < 2.0 * bend {
+        true => 0.5 * (right - left) / bend,
+        false => f32::from(i8::from(right > left) - i8::from(right < left)),
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Complexes<S: Simd> {
     pub(super) re: Reals<S>,

@@ -88,6 +88,21 @@ impl ReceiveFilter {
         }
     }
 
+    /// A windowed sinc that passes `cutoff_mhz` to either side, for a signal that has no pulses.
+    pub(crate) fn low_pass(sample_rate_hz: f64, cutoff_mhz: f64, reach_us: f64) -> Self {
+        let taps = (0..=(2.0 * reach_us * TABLE_STEPS_PER_US) as usize).map(|index| {
+            let us = index as f64 / TABLE_STEPS_PER_US - reach_us;
+            let angle = (TAU * cutoff_mhz * us).abs().max(f64::MIN_POSITIVE);
+            angle.sin() / angle * falling_edge(2.0 * us.abs() / reach_us - 1.0)
+        });
+        let gain = taps.clone().sum::<f64>() * sample_rate_hz / 1e6 / TABLE_STEPS_PER_US;
+        Self {
+            impulse: taps.map(|tap| tap / gain).collect(),
+            reach_us,
+            isi: [0.0; 2],
+        }
+    }
+
     /// The weight of an input sample that lies `us` microseconds before the output's instant.
     pub(crate) fn weight(&self, us: f64) -> f32 {
         let place = (us + self.reach_us) * TABLE_STEPS_PER_US;

@@ -15,6 +15,7 @@ use super::segment::{self, Accepted, Outcome, Workspace};
 use crate::demod::front_end::filter::{DispersionEstimator, ReceiveFilter};
 use crate::demod::front_end::resample::Resampler;
 use crate::demod::front_end::segment::{SEGMENT_US, Segment};
+use crate::demod::mode_ac::SoftReply;
 use crate::demod::stats::DemodStats;
 
 /// A later pass uses the aircraft that an earlier one found.
@@ -79,13 +80,13 @@ impl BatchDecoder {
         }
     }
 
-    /// The frames of `segments`, in time order.
+    /// The frames of `segments`, and what may be Mode A/C replies, each in time order.
     pub(crate) fn decode(
         &mut self,
         samples: &[Complex32],
         segments: &[Segment],
         stats: &mut DemodStats,
-    ) -> Vec<Accepted> {
+    ) -> (Vec<Accepted>, Vec<SoftReply>) {
         let mut outcomes: Vec<Outcome> = segments.iter().map(|_| Outcome::default()).collect();
         let mut due = vec![true; segments.len()];
         let mut heard = Vec::new();
@@ -115,7 +116,8 @@ impl BatchDecoder {
             }
         }
         count(&outcomes, stats);
-        self.admit(heard, stats)
+        let replies = outcomes.into_iter().flat_map(|outcome| outcome.replies);
+        (self.admit(heard, stats), replies.collect())
     }
 
     fn run(

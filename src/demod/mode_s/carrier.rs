@@ -13,7 +13,7 @@ use super::soft::SHORT_BITS;
 use crate::demod::front_end::grid::{
     Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT, PREAMBLE_POINTS,
 };
-use crate::demod::lanes::{Complexes, LANES, Reals, load, ramp, splat};
+use crate::demod::lanes::{Complexes, LANES, Reals, load, ramp, splat, vertex};
 
 /// Twice the chips of a short frame, so that a peak can be interpolated.
 const BINS: usize = 256;
@@ -215,13 +215,4 @@ fn preamble_height<S: Simd>(simd: S, grid: &Grid, candidate: &Candidate, carrier
         .sum()
         .norm_sqr()
         .sqrt()
-}
-
-/// Where the parabola through three equally spaced heights peaks, within a step of the middle one.
-pub(super) fn vertex([left, middle, right]: [f32; 3]) -> f32 {
-    let bend = 2.0 * middle - left - right;
-    match (right - left).abs() < 2.0 * bend {
-        true => 0.5 * (right - left) / bend,
-        false => f32::from(i8::from(right > left) - i8::from(right < left)),
-    }
 }

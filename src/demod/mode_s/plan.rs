@@ -29,9 +29,20 @@ pub(crate) struct Plan {
     pub(super) reports_unknown: bool,
     /// Candidates to try in a segment. It bounds the time that any input can take.
     pub(super) attempts: usize,
+    /// Whether to look for Mode A/C replies afterwards.
+    pub(super) mode_ac: bool,
 }
 
 impl Plan {
+    /// A reply is too short to count as a loud stretch, so with `mode_ac` none is skipped.
+    pub(crate) fn with_mode_ac(self, mode_ac: bool) -> Self {
+        Self {
+            mode_ac,
+            skips_quiet: self.skips_quiet && !mode_ac,
+            ..self
+        }
+    }
+
     /// Passes anything that is at all like a preamble.
     pub(super) fn open() -> Self {
         Self {
@@ -58,6 +69,7 @@ impl Plan {
                 revisits_up_to: 12,
                 reports_unknown: false,
                 attempts: 200,
+                mode_ac: false,
             },
             Effort::Normal => Self {
                 body_over_noise: 1.5,
@@ -72,6 +84,7 @@ impl Plan {
                 revisits_up_to: 64,
                 reports_unknown: false,
                 attempts: 400,
+                mode_ac: false,
             },
             Effort::Max => Self {
                 body_over_noise: 1.3,
@@ -86,6 +99,7 @@ impl Plan {
                 revisits_up_to: usize::MAX,
                 reports_unknown: true,
                 attempts: 1200,
+                mode_ac: false,
             },
         }
     }

@@ -7,13 +7,12 @@ use fearless_simd_macros::simd;
 use nalgebra::{Matrix3, Vector3};
 
 use super::burst::Burst;
-use super::carrier::vertex;
 use super::chips::{Chips, bit_times};
 use super::soft::SHORT_BITS;
 use crate::demod::front_end::grid::{
     Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT, PREAMBLE_POINTS,
 };
-use crate::demod::lanes::{Complexes, LANES, after, before, ramp, splat};
+use crate::demod::lanes::{Complexes, LANES, after, before, ramp, splat, vertex};
 
 /// How far a frame's ISI, as a share of its swing, strays from the filter's.
 const ISI_SPREAD: f32 = 0.03;

@@ -18,6 +18,7 @@ use crate::demod::front_end::segment::{
     self, LEAD_BLOCKS, MARGIN_BLOCKS, OWN_BLOCKS, SEGMENT_US, Segment,
 };
 use crate::demod::lanes::LANES;
+use crate::demod::mode_ac::{self, SoftReply};
 use crate::modes::Signal;
 
 /// Two segments may time a frame a little differently, so both report one this near their edge.
@@ -60,6 +61,7 @@ pub(super) struct Outcome {
     pub(super) preambles: u64,
     pub(super) rejections: [u64; Reject::NAMES.len()],
     pub(super) noise: f32,
+    pub(super) replies: Vec<SoftReply>,
 }
 
 /// Memory that one thread uses for one segment after another.
@@ -153,6 +155,9 @@ pub(super) fn decode<S: Simd>(
         }
     }
     outcome.heard.retain(|heard| owned.contains(&heard.seconds));
+    if plan.mode_ac {
+        outcome.replies = mode_ac::find(simd, grid, segment);
+    }
     outcome
 }
 
