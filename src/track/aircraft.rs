@@ -69,6 +69,8 @@ pub(crate) enum CprMethod {
     Local,
     /// Against the receiver's position alone: the first surface report at the airport beside it.
     Receiver,
+    /// With no CPR at all: UAT sends the latitude and the longitude as they are.
+    Plain,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -144,6 +146,8 @@ macro_rules! aircraft {
 aircraft! {
     /// Its source is the most trusted one by which the aircraft is being heard.
     pub(super) heard: () = STATE_S,
+    /// It is heard on 978 MHz, from itself or from a ground station.
+    pub(crate) heard_on_uat: () = STATE_S,
     /// The signal level, averaged over the last few frames.
     pub(crate) rssi_dbfs: f32 = STATE_S,
 
@@ -163,6 +167,9 @@ aircraft! {
     pub(crate) capability: u8 = IDENTITY_S,
     /// The latest report, which may say that the advisory is over.
     pub(crate) advisory: Advisory = EVENT_S,
+    /// Mode A/C replies are heard that have its squawk, and its altitude.
+    pub(crate) answers_mode_a: () = EVENT_S,
+    pub(crate) answers_mode_c: () = EVENT_S,
 
     /// Where it is.
     pub place: Place = STATE_S,
@@ -241,6 +248,11 @@ impl Aircraft {
     /// Its position, without the details.
     pub fn position(&self) -> Option<Position> {
         self.place.map(|place| place.value.position)
+    }
+
+    /// Its position, unless that is a fix by multilateration.
+    pub(crate) fn reported_place(&self) -> Option<Known<Place>> {
+        self.place.filter(|place| place.value.method.is_some())
     }
 
     /// The source of its position, or else the most trusted one by which it is heard.

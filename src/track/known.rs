@@ -79,8 +79,9 @@ impl Origin {
 
     /// Whether a better source gave the value within `window_s`.
     pub(super) fn is_outranked<T>(self, held: &Option<Known<T>>, window_s: f64) -> bool {
-        held.as_ref()
-            .is_some_and(|held| held.source > self.source && held.age_s(self.time) <= window_s)
+        held.as_ref().is_some_and(|held| {
+            held.source.trust() > self.source.trust() && held.age_s(self.time) <= window_s
+        })
     }
 
     /// Keeps a value, if there is one and it is not outranked.

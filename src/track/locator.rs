@@ -17,7 +17,7 @@ const SLOW_KT: f64 = 25.0;
 /// 10 s at 6,000 ft/min. Reports that differ by more are farther apart than a bad clock shows.
 const MAX_PAIR_CLIMB_FT: u32 = 1000;
 /// In this time the fastest aircraft stays within half a surface zone.
-const TRACK_LOST_S: f64 = 120.0;
+pub(super) const TRACK_LOST_S: f64 = 120.0;
 /// A lone surface report that falls this near the receiver is from the airport beside it. Its
 /// other readings are over 150 km away, far beyond the horizon of an aircraft on the ground.
 const HOME_AIRPORT_M: f64 = 8e3;

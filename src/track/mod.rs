@@ -7,6 +7,9 @@
 //! `values` takes a frame into a track, through `squitters`, `registers` and `weather`. Positions
 //! pass `locator` and `range`, motion passes `checks`, and a new squawk passes `identity`. The result
 //! is an `aircraft`, each of whose values is `known` with its source and time.
+//!
+//! `state` takes a UAT report through the same checks into the same track. `mode_ac` counts the codes
+//! of replies that have no address, and credits them to aircraft or keeps them as contacts.
 
 mod aircraft;
 mod attribution;
@@ -16,10 +19,12 @@ mod id;
 mod identity;
 mod known;
 mod locator;
+mod mode_ac;
 mod range;
 mod registers;
 mod senders;
 mod squitters;
+mod state;
 mod stats;
 #[cfg(test)]
 mod tests;
@@ -39,5 +44,6 @@ pub(crate) use api::*;
 pub(crate) use id::TrackId;
 pub(crate) use known::Value;
 pub(crate) use locator::PositionFault;
+pub(crate) use mode_ac::Contact;
 
 pub(crate) use stats::TrackStats;

@@ -22,7 +22,7 @@ pub(super) fn identify(
     };
     let by_squitter = |value: Option<Known<f64>>| {
         value
-            .filter(|known| known.source >= Source::Adsr)
+            .filter(|known| known.source.trust() >= Source::Adsr.trust())
             .fresh(now, FRESH_S)
     };
     flight.ground_speed_kt = by_squitter(aircraft.ground_speed_kt);

@@ -12,6 +12,7 @@ use crate::geo::Position;
 use crate::modes::{Address, Message, Reception, Source};
 use crate::registry::Airframe;
 use crate::time::Timestamp;
+use crate::uat::UatReception;
 
 #[derive(Debug)]
 pub(super) struct Senders {
@@ -80,6 +81,21 @@ impl Senders {
             _ => self.take_as_one_of_several(message, reception, origin, config),
         };
         (&self.tracks[index], effects)
+    }
+
+    /// Gives a UAT message to the nearest track. Without a position, it goes to the first.
+    pub(super) fn take_uat(
+        &mut self,
+        message: &Message,
+        reception: &UatReception,
+        config: &TrackerConfig,
+    ) -> Option<(&Track, Effects)> {
+        let track = match message.plain_position() {
+            Some(position) => self.nearest(position)?,
+            None => self.tracks.first_mut()?,
+        };
+        let effects = track.take_uat(message, reception, config);
+        Some((track, effects))
     }
 
     fn take_as_sole_track(

@@ -5,16 +5,19 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use super::mode_ac::{CodeTable, Contact};
 use super::range::RangeWatch;
 use super::senders::Senders;
+use super::values::Effects;
 use super::{Aircraft, Place, PositionFault, TrackId, TrackStats};
 use crate::geo::Position;
 use crate::modes::commb::Inference;
 use crate::modes::{
-    Address, Body, DecodeError, GroundVelocity, Integrity, Message, Reception, Source,
+    Address, Body, DecodeError, GroundVelocity, Integrity, Message, ModeAcReply, Reception, Source,
 };
 use crate::registry::Database;
 use crate::time::Timestamp;
+use crate::uat::{self, UatReception};
 
 /// The most addresses in the table: over twice as many as there are aircraft flying at once in the whole world.
 pub(super) const MAX_AIRCRAFT: usize = 50_000;
@@ -69,11 +72,28 @@ pub struct Update<'a> {
     pub(crate) sender_unknown: bool,
 }
 
+impl<'a> Update<'a> {
+    fn new(message: Message, aircraft: &'a Aircraft, effects: Effects) -> Self {
+        Self {
+            message,
+            aircraft,
+            place: effects.place,
+            position_fault: effects.refused_position.map(|(_, fault)| fault),
+            integrity: effects.integrity,
+            comm_b: effects.comm_b,
+            implausible: effects.implausible,
+            squawk_unconfirmed: effects.squawk_unconfirmed,
+            sender_unknown: effects.sender_unknown,
+        }
+    }
+}
+
 /// Turns frames into aircraft. It holds at most 50,000 addresses.
 #[derive(Debug, Default)]
 pub struct Tracker {
     config: TrackerConfig,
     tracks: FxHashMap<Address, Senders>,
+    codes: CodeTable,
     stats: TrackStats,
     range_watch: RangeWatch,
     database: Arc<Database>,
@@ -103,28 +123,42 @@ impl Tracker {
         if on_surface {
             self.range_watch.check_surface(&track.locator, &self.config);
         }
+        count(
+            &effects,
+            on_surface,
+            (&mut self.stats, &mut self.range_watch),
+            &self.config,
+        );
+        Some(Update::new(message, &track.aircraft, effects))
+    }
 
-        self.stats.implausible += u64::from(effects.implausible);
-        match effects.refused_position {
-            Some((position, PositionFault::Range)) => {
-                self.stats.out_of_range += 1;
-                self.range_watch.fail(position, &self.config);
-            }
-            Some((_, PositionFault::Jump)) => self.stats.position_jumps += 1,
-            None if effects.place.is_some() => self.range_watch.pass(on_surface),
-            None => {}
+    /// Takes in a UAT message from an aircraft, whose parity is beyond doubt.
+    pub(crate) fn update_uat(&mut self, reception: &UatReception) -> Option<Update<'_>> {
+        let Some(message) = uat::decode(&reception.payload) else {
+            return refuse(&mut self.stats.damaged);
+        };
+        if !self.tracks.contains_key(&message.address) {
+            self.insert(message.address, reception.time)?;
         }
-        Some(Update {
-            message,
-            aircraft: &track.aircraft,
-            place: effects.place,
-            position_fault: effects.refused_position.map(|(_, fault)| fault),
-            integrity: effects.integrity,
-            comm_b: effects.comm_b,
-            implausible: effects.implausible,
-            squawk_unconfirmed: effects.squawk_unconfirmed,
-            sender_unknown: effects.sender_unknown,
-        })
+        let senders = self.tracks.get_mut(&message.address)?;
+        let (track, effects) = senders.take_uat(&message, reception, &self.config)?;
+        count(
+            &effects,
+            false,
+            (&mut self.stats, &mut self.range_watch),
+            &self.config,
+        );
+        Some(Update::new(message, &track.aircraft, effects))
+    }
+
+    /// Takes in a Mode A/C reply. Gives the aircraft that its code fits, if there is just one.
+    pub(crate) fn update_mode_ac(&mut self, reply: &ModeAcReply) -> Option<Address> {
+        self.codes.take(reply, all_aircraft(&mut self.tracks))
+    }
+
+    /// The Mode A/C codes that are being heard and fit no aircraft, in the order of their digits.
+    pub(crate) fn contacts(&self) -> Vec<Contact> {
+        self.codes.contacts()
     }
 
     /// The whole policy on frames. The sender of a message that passes is in the table.
@@ -214,6 +248,7 @@ impl Tracker {
                 stays
             })
         });
+        self.codes.expire(now, all_aircraft(&mut self.tracks));
     }
 
     /// The confirmed aircraft, in no particular order.
@@ -243,6 +278,29 @@ impl Tracker {
     /// Gives advice, once in a run, when the receiver's position seems to be wrong.
     pub(crate) fn take_range_warning(&mut self) -> Option<String> {
         self.range_watch.take_warning(&self.config)
+    }
+}
+
+fn all_aircraft(tracks: &mut FxHashMap<Address, Senders>) -> impl Iterator<Item = &mut Aircraft> {
+    (tracks.values_mut().flat_map(Senders::tracks_mut)).map(|track| &mut track.aircraft)
+}
+
+/// Counts what a track refused of a message, and how its position fared in the range check.
+fn count(
+    effects: &Effects,
+    is_surface_cpr: bool,
+    (stats, range_watch): (&mut TrackStats, &mut RangeWatch),
+    config: &TrackerConfig,
+) {
+    stats.implausible += u64::from(effects.implausible);
+    match effects.refused_position {
+        Some((position, PositionFault::Range)) => {
+            stats.out_of_range += 1;
+            range_watch.fail(position, config);
+        }
+        Some((_, PositionFault::Jump)) => stats.position_jumps += 1,
+        None if effects.place.is_some() => range_watch.pass(is_surface_cpr),
+        None => {}
     }
 }
 

@@ -9,9 +9,7 @@ use super::weather::Compass;
 use super::{Aircraft, Known, Place, PositionFault, TrackId, TrackerConfig, Value, registers};
 use crate::geo::Position;
 use crate::modes::commb::{Inference, Register};
-use crate::modes::{
-    Body, Cpr, GroundVelocity, Integrity, Message, Reception, Reply, Source, Velocity,
-};
+use crate::modes::{Body, Cpr, GroundVelocity, Integrity, Message, Reception, Reply, Source};
 use crate::time::Timestamp;
 
 /// How often stale values are looked for.
@@ -19,7 +17,7 @@ const SWEEP_S: f64 = 1.0;
 /// Each frame's share in the average signal level.
 const RSSI_WEIGHT: f32 = 0.25;
 /// A parked aircraft sends its position every 5 s, and some say "airborne" in every other frame.
-const POSITION_OUTRANKS_S: f64 = 12.0;
+pub(super) const POSITION_OUTRANKS_S: f64 = 12.0;
 
 /// An aircraft, with what it takes to judge its next frame.
 #[derive(Debug)]
@@ -29,6 +27,8 @@ pub(super) struct Track {
     pace: Pace,
     pub(super) locator: Locator,
     pub(super) guard: IdentityGuard,
+    /// For positions that need no locator.
+    pub(super) rival_position: Rival<Position>,
     rival_altitude: Rival<i32>,
     pub(super) velocity: Option<Known<GroundVelocity>>,
     rival_velocity: Rival<GroundVelocity>,
@@ -55,6 +55,7 @@ impl Track {
             pace: Pace::default(),
             locator: Locator::default(),
             guard: IdentityGuard::default(),
+            rival_position: Rival::default(),
             rival_altitude: Rival::default(),
             velocity: None,
             rival_velocity: Rival::default(),
@@ -169,7 +170,7 @@ impl Track {
         origin.offer_rare(&mut self.aircraft.heard, ());
     }
 
-    fn take_signal(&mut self, rssi_dbfs: Option<f32>, origin: Origin) {
+    pub(super) fn take_signal(&mut self, rssi_dbfs: Option<f32>, origin: Origin) {
         if let Some(level) = rssi_dbfs.filter(|level| level.is_finite()) {
             let average = self.aircraft.rssi_dbfs.value().unwrap_or(level);
             self.aircraft.rssi_dbfs = Some(origin.known(average + RSSI_WEIGHT * (level - average)));
@@ -184,39 +185,37 @@ impl Track {
     }
 
     /// The altitude and velocity checks.
-    fn admits(&mut self, message: &Message, origin: Origin) -> bool {
-        if let Some(feet) = message.altitude_ft() {
-            let held = self.aircraft.altitude_ft;
-            return match held {
-                Some(better) if origin.is_outranked(&held, MOTION_OUTRANKS_S) => {
-                    can_climb(better.value, feet, origin.seconds_since(&better))
-                }
-                Some(lesser) if lesser.source < origin.source => true,
-                _ => self.rival_altitude.admits(held, feet, origin, can_climb),
-            };
-        }
-        if let Body::Velocity(Velocity {
-            ground: Some(ground),
-            ..
-        }) = message.body
-            && !origin.is_outranked(&self.velocity, MOTION_OUTRANKS_S)
-        {
-            let held = self.velocity.filter(|held| held.source == origin.source);
-            if !self
-                .rival_velocity
-                .admits(held, ground, origin, can_accelerate)
-            {
-                return false;
+    pub(super) fn admits(&mut self, message: &Message, origin: Origin) -> bool {
+        (message.altitude_ft()).is_none_or(|feet| self.admits_altitude(feet, origin))
+            && (message.ground_velocity()).is_none_or(|ground| self.admits_velocity(ground, origin))
+    }
+
+    fn admits_altitude(&mut self, feet: i32, origin: Origin) -> bool {
+        let held = self.aircraft.altitude_ft;
+        match held {
+            Some(better) if origin.is_outranked(&held, MOTION_OUTRANKS_S) => {
+                can_climb(better.value, feet, origin.seconds_since(&better))
             }
+            Some(lesser) if lesser.source.trust() < origin.source.trust() => true,
+            _ => self.rival_altitude.admits(held, feet, origin, can_climb),
+        }
+    }
+
+    fn admits_velocity(&mut self, ground: GroundVelocity, origin: Origin) -> bool {
+        if origin.is_outranked(&self.velocity, MOTION_OUTRANKS_S) {
+            return true;
+        }
+        let held = self.velocity.filter(|held| held.source == origin.source);
+        let admitted = (self.rival_velocity).admits(held, ground, origin, can_accelerate);
+        if admitted {
             self.velocity = Some(origin.known(ground));
         }
-        true
+        admitted
     }
 
     /// The values that several kinds of message carry.
-    fn take_status(&mut self, message: &Message, origin: Origin) {
+    pub(super) fn take_status(&mut self, message: &Message, origin: Origin) {
         let aircraft = &mut self.aircraft;
-        origin.offer(&mut aircraft.altitude_ft, message.altitude_ft());
         origin.offer(&mut aircraft.alert, message.alert());
         origin.offer(&mut aircraft.spi, message.spi());
         origin.offer(
@@ -226,7 +225,7 @@ impl Track {
         origin.offer(&mut aircraft.ground_speed_kt, message.ground_speed_kt());
 
         // The kind of position that an aircraft sends outranks its status bits.
-        let by_position = message.cpr().is_some()
+        let by_position = message.has_position()
             || aircraft
                 .place
                 .fresh(origin.time, POSITION_OUTRANKS_S)
@@ -234,14 +233,20 @@ impl Track {
         let on_ground = message.on_ground.filter(|_| by_position);
         if on_ground == Some(true)
             && aircraft.on_ground.value() == Some(false)
-            && message.cpr().is_some()
+            && message.has_position()
         {
             aircraft.forget_flight();
         }
         origin.offer(&mut aircraft.on_ground, on_ground);
+        origin.offer(&mut aircraft.altitude_ft, message.altitude_ft());
     }
 
-    fn take_body(&mut self, message: &Message, comm_b: Option<Inference>, origin: Origin) {
+    pub(super) fn take_body(
+        &mut self,
+        message: &Message,
+        comm_b: Option<Inference>,
+        origin: Origin,
+    ) {
         let aircraft = &mut self.aircraft;
         let has_altitude = message.altitude_ft().is_some();
         match message.body {
@@ -290,6 +295,7 @@ impl Track {
             Body::TargetState(state) => aircraft.take_target_state(state, origin),
             Body::OperationalStatus(status) => aircraft.take_operational_status(status, origin),
             Body::Airep(report) => aircraft.take_airep(report, origin),
+            Body::State(report) => aircraft.take_state(&report, origin),
             Body::Reserved | Body::Management => {}
         }
     }
@@ -307,7 +313,9 @@ impl Track {
             message.integrity(version, self.aircraft.supplements(origin.time, STATE_S));
         // Reports of two services do not pair: each has its own idea of where the aircraft is.
         let heard = self.locator.heard();
-        if origin.is_outranked(&heard, POSITION_OUTRANKS_S) {
+        if origin.is_outranked(&heard, POSITION_OUTRANKS_S)
+            || origin.is_outranked(&self.aircraft.reported_place(), POSITION_OUTRANKS_S)
+        {
             return;
         }
         if heard.is_some_and(|heard| heard.source != origin.source) {
@@ -337,14 +345,17 @@ impl Track {
                     integrity: effects.integrity.unwrap_or_default(),
                     ..Place::new(position, config.receiver)
                 };
-                let held = self.aircraft.place.fresh(origin.time, POSITION_OUTRANKS_S);
-                if !(self.aircraft.position_suspect
-                    && held.is_some_and(|held| held.method.is_none()))
-                {
-                    self.aircraft.place = Some(origin.known(place));
-                }
-                effects.place = Some(place);
+                self.take_place(place, origin, effects);
             }
         }
+    }
+
+    /// A position that multilateration contradicts does not replace the fix.
+    pub(super) fn take_place(&mut self, place: Place, origin: Origin, effects: &mut Effects) {
+        let held = self.aircraft.place.fresh(origin.time, POSITION_OUTRANKS_S);
+        if !(self.aircraft.position_suspect && held.is_some_and(|held| held.method.is_none())) {
+            self.aircraft.place = Some(origin.known(place));
+        }
+        effects.place = Some(place);
     }
 }

@@ -6,8 +6,8 @@ use crate::geo::{METRES_PER_SECOND_PER_KNOT, Position};
 use crate::mlat::Fix;
 use crate::modes::commb::{self, Flight, Inference};
 use crate::modes::{
-    Airep, Body, DecodeError, Emergency, GroundVelocity, Integrity, Message, NicSupplements,
-    OperationalStatus, Reception, Reply, Signal, Source,
+    Airep, Body, Category, DecodeError, Emergency, GroundVelocity, Integrity, Message,
+    NicSupplements, OperationalStatus, Reception, Reply, Signal, Source, StateReport, SurfaceAngle,
 };
 use crate::output::{Context, Encoder, Event, Records};
 use crate::track::{Aircraft, Place, PositionFault, Update, Value};
@@ -87,6 +87,12 @@ impl Object<'_> {
     fn tracked_frame(&mut self, reception: &Reception, update: &Update<'_>) {
         self.time(reception.time);
         self.bits(reception);
+        self.update(update);
+        self.signal(&reception.signal);
+    }
+
+    /// The message, and what the track made of it.
+    pub(super) fn update(&mut self, update: &Update<'_>) {
         let reading = Interpretation {
             place: update.place,
             integrity: update.integrity,
@@ -108,7 +114,6 @@ impl Object<'_> {
             update.squawk_unconfirmed.then_some(true),
         );
         self.duplicate(update.aircraft, !update.sender_unknown);
-        self.signal(&reception.signal);
     }
 
     fn lone_message(&mut self, message: &Message, receiver: Option<Position>) {
@@ -167,7 +172,7 @@ impl Object<'_> {
         self.integer("df", Some(reception.frame.df()));
     }
 
-    fn signal(&mut self, signal: &Signal) {
+    pub(super) fn signal(&mut self, signal: &Signal) {
         self.number("rssi_dbfs", signal.rssi_dbfs, COARSE);
         self.number("snr_db", signal.snr_db, COARSE);
         self.number("preamble_correlation", signal.preamble_correlation, FINE);
@@ -263,7 +268,11 @@ impl Object<'_> {
                 self.accuracy(Some(state.nac_p), None);
                 self.assurance(Some(state.sil), state.sil_per_sample, state.nic_baro);
             }
-            Body::OperationalStatus(status) => self.operational_status(status),
+            Body::OperationalStatus(status) => {
+                self.integer("subtype", Some(status.subtype));
+                self.operational_status(status);
+            }
+            Body::State(report) => self.state_report(&report, message.vertical_rate_fpm()),
             Body::CoarsePosition(_) | Body::Reserved | Body::Management => {}
         }
     }
@@ -293,8 +302,29 @@ impl Object<'_> {
         );
     }
 
+    fn state_report(&mut self, report: &StateReport, rate_fpm: Option<i32>) {
+        self.integer("geo_altitude_ft", report.geo_altitude_ft);
+        self.heading(
+            report.surface_angle_deg(SurfaceAngle::MagneticHeading),
+            true,
+        );
+        self.heading(report.surface_angle_deg(SurfaceAngle::TrueHeading), false);
+        self.rates(rate_fpm, report.baro_rate_fpm, report.geo_rate_fpm);
+        self.text("category", report.category.map(Category::text));
+        self.text("emergency", report.emergency.map(Emergency::name));
+        self.intention(
+            report.selected_altitude,
+            report.qnh_hpa.map(f64::from),
+            report.modes,
+        );
+        self.number("selected_heading_deg", report.selected_heading_deg, FINE);
+        match report.status {
+            Some(status) => self.operational_status(status),
+            None => self.size(report.surface.and_then(|surface| surface.status().size_m())),
+        }
+    }
+
     fn operational_status(&mut self, status: OperationalStatus) {
-        self.integer("subtype", Some(status.subtype));
         self.integer("version", Some(status.version));
         self.accuracy(status.nac_p, status.nac_v);
         self.assurance(status.sil, status.sil_per_sample, status.nic_baro);

@@ -1,6 +1,7 @@
 //! JSON lines, for frames and for aircraft. `docs/json.md` lists the keys.
 
 mod frame;
+mod links;
 mod object;
 mod registers;
 mod shared;

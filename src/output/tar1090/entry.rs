@@ -34,6 +34,7 @@ impl Entry {
         }
         entry.put("type", kind(aircraft));
         entry.airframe(&aircraft.airframe);
+        entry.links(aircraft);
         entry.identity(aircraft);
         entry.motion(aircraft);
         entry.intent(aircraft);
@@ -65,6 +66,13 @@ impl Entry {
         if airframe.flags != 0 {
             self.put("dbFlags", airframe.flags);
         }
+    }
+
+    /// readsb gives UAT the same `type` as ADS-B on 1090 MHz. `modea` and `modec` are dump1090's.
+    fn links(&mut self, a: &Aircraft) {
+        self.known("uat", a.heard_on_uat, |()| true);
+        self.known("modea", a.answers_mode_a, |()| true);
+        self.known("modec", a.answers_mode_c, |()| true);
     }
 
     fn identity(&mut self, a: &Aircraft) {
@@ -178,14 +186,15 @@ impl Entry {
 
 fn kind(aircraft: &Aircraft) -> &'static str {
     match (aircraft.source(), aircraft.address.is_icao()) {
-        (Source::Adsb, true) => "adsb_icao",
-        (Source::Adsb, false) => "adsb_other",
+        (Source::Adsb | Source::Uat, true) => "adsb_icao",
+        (Source::Adsb | Source::Uat, false) => "adsb_other",
         (Source::Adsr, true) => "adsr_icao",
         (Source::Adsr, false) => "adsr_other",
         (Source::Tisb, true) => "tisb_icao",
         (Source::Tisb, false) => "tisb_other",
         (Source::Mlat, _) => "mlat",
         (Source::ModeS, _) => "mode_s",
+        (Source::ModeAc, _) => "mode_ac",
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod duplicates;
 mod identity;
+mod links;
 mod positions;
 mod table;
 mod values;
