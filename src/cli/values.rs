@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use crate::demod::Band;
 use crate::geo::{Position, Site};
 use crate::time::Timestamp;
 
@@ -24,6 +25,16 @@ pub(super) fn site(text: &str) -> Result<Site, String> {
     };
     let height_m = within("the height in metres", height_m, HEIGHTS_M)?;
     Ok(Site { position, height_m })
+}
+
+/// `1090` or `978`, which may be followed by `M` or `MHz`.
+pub(super) fn band(text: &str) -> Result<Band, &'static str> {
+    let text = text.trim().to_lowercase();
+    match text.trim_end_matches("hz").trim_end_matches('m').trim_end() {
+        "1090" => Ok(Band::Mhz1090),
+        "978" | "uat" => Ok(Band::Mhz978),
+        _ => Err("give 1090 for Mode S and its ADS-B, or 978 for UAT"),
+    }
 }
 
 fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64, String> {

@@ -8,7 +8,7 @@ use super::{
     SampleSource, Source, Stream,
 };
 use crate::geo::Position;
-use crate::sim::{Channel, ChannelConfig, Traffic, TrafficConfig};
+use crate::sim::{Channel, ChannelConfig, Links, Traffic, TrafficConfig};
 
 /// Endless traffic around `receiver`, paced to real time.
 pub(crate) fn open_demo(rate_hz: Option<f64>, receiver: Option<Position>) -> Source {
@@ -19,9 +19,9 @@ pub(crate) fn open_demo(rate_hz: Option<f64>, receiver: Option<Position>) -> Sou
         centre_hz: MODE_S_FREQUENCY_HZ,
         format: SampleFormat::Cs16,
     };
-    let channel = Channel::new(
+    let channel = Channel::carrying(
         ChannelConfig::new(info.rate_hz),
-        Traffic::new(traffic).bursts(),
+        Traffic::new(traffic, Links::ModeS).bursts(),
     );
     let Position { lat, lon } = traffic.centre;
     log::info!("demo: simulated aircraft around {lat:.4},{lon:.4}");

@@ -4,9 +4,8 @@ use std::f64::consts::TAU;
 
 use rand::{RngExt, SeedableRng};
 
-use super::channel::PulseTrain;
 use super::modulator::Word;
-use super::{Carrier, Channel, ChannelConfig, FrontEnd, Random};
+use super::{Burst, Carrier, Channel, ChannelConfig, Emission, FrontEnd, Random};
 use crate::demod::probe::{Probe, ProbeReceiver};
 
 const SAMPLE_RATE_HZ: f64 = 20e6;
@@ -98,8 +97,8 @@ impl Sweep {
             length: BITS_PER_BURST,
         };
         let (delay_samples, carrier) = self.path();
-        let train = PulseTrain {
-            word,
+        let burst = Burst {
+            frame: Emission::Bits(word),
             // A sample is the mean of the period around it, so that period starts half a one early.
             start_s: (MARGIN_SAMPLES as f64 + delay_samples - 0.5) / SAMPLE_RATE_HZ,
             ebn0_db,
@@ -111,8 +110,8 @@ impl Sweep {
             ..ChannelConfig::new(SAMPLE_RATE_HZ)
         };
         let slack_s = (2 * MARGIN_SAMPLES + MAX_DELAY_SAMPLES) as f64 / SAMPLE_RATE_HZ;
-        let samples = Channel::carrying(config, Box::new([train].into_iter()))
-            .record(word.duration_s() + slack_s);
+        let samples =
+            Channel::carrying(config, [burst].into_iter()).record(word.duration_s() + slack_s);
         // A burst that is missed counts as a guess, with half of its bits wrong.
         let heard = self.probe.bits(&samples, self.briefing()).unwrap_or(0);
         ((heard ^ word.bits) >> (u128::BITS - BITS_PER_BURST)).count_ones()

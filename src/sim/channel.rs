@@ -1,6 +1,7 @@
 //! Frames and white Gaussian noise, as one endless stream of samples.
 //!
 //! Eb/N0 is the energy of one 0.5 us pulse over the noise density, ahead of the receiver's filter.
+//! On UAT it is the energy of one bit.
 
 use std::collections::VecDeque;
 use std::iter::Peekable;
@@ -10,25 +11,28 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
 use super::Random;
-use super::modulator::{CHIP_S, Carrier, FrontEnd, Modulator, Word};
+use super::emission::{Emission, reply_pulses_s};
+use super::fsk::FskModulator;
+use super::modulator::{CHIP_S, Carrier, FrontEnd, Modulator};
 use crate::modes::Frame;
+use crate::uat;
 
 /// Noise of 4 steps of an 8-bit converter, which is what a well-set RTL-SDR shows.
 const DEFAULT_NOISE_DBFS: f64 = -30.0;
 
-/// One frame as it reaches the antenna.
+/// One frame as it reaches the antenna: of Mode S, or an [`Emission`] of any link.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Burst {
-    pub(crate) frame: Frame,
+pub(crate) struct Burst<F = Frame> {
+    pub(crate) frame: F,
     /// From the first sample to the start of the preamble.
     pub(crate) start_s: f64,
     pub(crate) ebn0_db: f64,
     pub(crate) carrier: Carrier,
 }
 
-impl Burst {
+impl<F> Burst<F> {
     /// A burst whose carrier is steady and in the centre.
-    pub(crate) fn new(frame: Frame, start_s: f64, ebn0_db: f64) -> Self {
+    pub(crate) fn new(frame: F, start_s: f64, ebn0_db: f64) -> Self {
         Self {
             frame,
             start_s,
@@ -37,18 +41,28 @@ impl Burst {
         }
     }
 
-    /// From the first sample to the end of the last bit.
-    pub(crate) fn end_s(&self) -> f64 {
-        self.start_s + Word::from(self.frame).duration_s()
+    /// The same burst with other content.
+    pub(super) fn carrying<G>(&self, frame: G) -> Burst<G> {
+        Burst {
+            frame,
+            start_s: self.start_s,
+            ebn0_db: self.ebn0_db,
+            carrier: self.carrier,
+        }
     }
 }
 
-/// Like a [`Burst`], but of any bits.
-pub(super) struct PulseTrain {
-    pub(super) word: Word,
-    pub(super) start_s: f64,
-    pub(super) ebn0_db: f64,
-    pub(super) carrier: Carrier,
+impl Burst {
+    pub(crate) fn into_any(self) -> Burst<Emission> {
+        self.carrying(self.frame.into())
+    }
+}
+
+impl<F: Clone + Into<Emission>> Burst<F> {
+    /// From the first sample to the end of the last bit.
+    pub(crate) fn end_s(&self) -> f64 {
+        self.start_s + self.frame.clone().into().duration_s()
+    }
 }
 
 /// The receiver that a [`Channel`] stands for.
@@ -118,8 +132,10 @@ impl Noise {
 /// Makes the samples of a series of bursts. They do not depend on the sizes of the blocks asked for.
 pub(crate) struct Channel {
     config: ChannelConfig,
-    trains: Peekable<Box<dyn Iterator<Item = PulseTrain> + Send>>,
+    bursts: Peekable<Box<dyn Iterator<Item = Burst<Emission>> + Send>>,
     modulator: Modulator,
+    /// Made when it is first needed, since its tables take a while.
+    fsk: Option<FskModulator>,
     noise: Noise,
     /// The index of the next sample to be handed out.
     position: u64,
@@ -133,22 +149,19 @@ impl Channel {
         config: ChannelConfig,
         bursts: impl IntoIterator<Item = Burst, IntoIter: Send + 'static>,
     ) -> Self {
-        let trains = bursts.into_iter().map(|burst| PulseTrain {
-            word: burst.frame.into(),
-            start_s: burst.start_s,
-            ebn0_db: burst.ebn0_db,
-            carrier: burst.carrier,
-        });
-        Self::carrying(config, Box::new(trains))
+        Self::carrying(config, bursts.into_iter().map(Burst::into_any))
     }
 
-    pub(super) fn carrying(
+    /// As [`Self::new`], for bursts of any link.
+    pub(crate) fn carrying(
         config: ChannelConfig,
-        trains: Box<dyn Iterator<Item = PulseTrain> + Send>,
+        bursts: impl Iterator<Item = Burst<Emission>> + Send + 'static,
     ) -> Self {
+        let bursts: Box<dyn Iterator<Item = _> + Send> = Box::new(bursts);
         Self {
             config,
-            trains: trains.peekable(),
+            bursts: bursts.peekable(),
+            fsk: None,
             modulator: Modulator::new(config.sample_rate_hz, config.front_end),
             noise: Noise::new(&config),
             position: 0,
@@ -160,8 +173,8 @@ impl Channel {
     pub(crate) fn fill(&mut self, block: &mut [Complex32]) {
         let end = self.position + block.len() as u64;
         let horizon_s = (end as f64 + self.config.front_end.reach()) / self.config.sample_rate_hz;
-        while let Some(train) = self.trains.next_if(|train| train.start_s < horizon_s) {
-            self.add(&train);
+        while let Some(burst) = self.bursts.next_if(|burst| burst.start_s < horizon_s) {
+            self.add(&burst);
         }
         let (signal, silence) = block.split_at_mut(self.pending.len().min(block.len()));
         let ready = self.pending.drain(..signal.len());
@@ -182,15 +195,33 @@ impl Channel {
         samples
     }
 
-    fn add(&mut self, train: &PulseTrain) {
-        let start = train.start_s * self.config.sample_rate_hz;
+    fn add(&mut self, burst: &Burst<Emission>) {
+        let start = burst.start_s * self.config.sample_rate_hz;
         let first = (start - self.config.front_end.reach()).ceil() as u64;
-        let samples = self.modulator.modulate(
-            train.word,
-            start - first as f64,
-            self.config.amplitude(train.ebn0_db),
-            train.carrier,
+        let (start, carrier) = (start - first as f64, burst.carrier);
+        let (amplitude, rate_hz) = (
+            self.config.amplitude(burst.ebn0_db),
+            self.config.sample_rate_hz,
         );
+        let modulator = &mut self.modulator;
+        let samples = match &burst.frame {
+            Emission::ModeS(frame) => {
+                modulator.modulate((*frame).into(), start, amplitude, carrier)
+            }
+            Emission::Bits(word) => modulator.modulate(*word, start, amplitude, carrier),
+            Emission::ModeAc(code) => modulator.modulate_pulses(
+                (reply_pulses_s(*code), rate_hz),
+                start,
+                amplitude,
+                carrier,
+            ),
+            Emission::Uat(payload) => {
+                // The same energy is spread over a whole bit.
+                let amplitude = amplitude * (CHIP_S * uat::BIT_RATE_HZ).sqrt() as f32;
+                let fsk = self.fsk.get_or_insert_with(|| FskModulator::new(rate_hz));
+                fsk.modulate(payload, start, amplitude, carrier)
+            }
+        };
         let past = self.position.saturating_sub(first) as usize;
         let samples = samples.get(past..).unwrap_or_default();
         let ahead = first.saturating_sub(self.position) as usize;

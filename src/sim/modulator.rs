@@ -76,8 +76,8 @@ pub(crate) struct Carrier {
 }
 
 /// Bits to be sent in one go.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Word {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Word {
     pub(super) has_preamble: bool,
     /// The first to be sent is at the top.
     pub(super) bits: u128,
@@ -98,6 +98,19 @@ impl Word {
         let preamble = (0..self.preamble_chips()).map(|chip| PREAMBLE << chip >> 15 == 1);
         let bits = (0..self.length).map(move |bit| self.bits << bit >> 127 == 1);
         preamble.chain(bits.flat_map(|bit| [bit, !bit]))
+    }
+
+    /// When each pulse rises and falls, in chips. Two that touch are one.
+    fn pulses(self) -> impl Iterator<Item = (f64, f64)> {
+        let mut rise = None;
+        let chips = self.chips().chain(iter::once(false)).enumerate();
+        chips.filter_map(move |(index, high)| match high {
+            true => {
+                rise.get_or_insert(index as f64);
+                None
+            }
+            false => Some((rise.take()?, index as f64)),
+        })
     }
 }
 
@@ -149,24 +162,30 @@ impl Modulator {
         amplitude: f32,
         carrier: Carrier,
     ) -> &[Complex32] {
+        let per_chip = CHIP_S * self.sample_rate_hz;
+        self.modulate_pulses((word.pulses(), per_chip), start, amplitude, carrier)
+    }
+
+    /// As [`Self::modulate`], for any pulses: when each rises and falls, in order, and how many
+    /// samples one unit of those times lasts.
+    pub(super) fn modulate_pulses(
+        &mut self,
+        (pulses, unit): (impl IntoIterator<Item = (f64, f64)>, f64),
+        start: f64,
+        amplitude: f32,
+        carrier: Carrier,
+    ) -> &[Complex32] {
         let turn = TAU * carrier.offset_hz / self.sample_rate_hz;
         self.tune(turn);
         self.envelope.clear();
-        let per_chip = CHIP_S * self.sample_rate_hz;
         let mut restarts = Random::seed_from_u64(start.to_bits() ^ carrier.phase_rad.to_bits());
-        let mut rise = None;
-        for (index, high) in word.chips().chain(iter::once(false)).enumerate() {
-            let edge = start + index as f64 * per_chip;
-            if high {
-                rise.get_or_insert(edge);
-            } else if let Some(rise) = rise.take() {
-                let gain = if carrier.incoherent {
-                    Complex32::from_polar(amplitude, restarts.random_range(0.0..TAU) as f32)
-                } else {
-                    amplitude.into()
-                };
-                self.add_pulse(rise, edge, gain);
-            }
+        for (rise, fall) in pulses {
+            let gain = if carrier.incoherent {
+                Complex32::from_polar(amplitude, restarts.random_range(0.0..TAU) as f32)
+            } else {
+                amplitude.into()
+            };
+            self.add_pulse(start + rise * unit, start + fall * unit, gain);
         }
         let phasors = phasors(carrier.phase_rad - turn * start, turn);
         for (sample, phasor) in self.envelope.iter_mut().zip(phasors) {

@@ -4,9 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use rand::{RngExt, SeedableRng};
 
-use super::channel::PulseTrain;
 use super::modulator::{CHIP_S, Word, sinc};
-use super::{Carrier, Channel, ChannelConfig, Random, Window};
+use super::{Burst, Carrier, Channel, ChannelConfig, Emission, Random, Window};
 
 /// The square of the signal's mean, for pulses of height 1.
 const CARRIER_POWER: f64 = 0.25;
@@ -19,15 +18,15 @@ pub(crate) fn random_bits(
     offset_hz: f64,
 ) -> Channel {
     let mut random = Random::seed_from_u64(config.seed);
-    let trains = (0u64..).map(move |index| {
+    let bursts = (0u64..).map(move |index| {
         let word = Word {
             has_preamble: false,
             bits: random.random(),
             length: u128::BITS,
         };
         let elapsed_s = index as f64 * word.duration_s();
-        PulseTrain {
-            word,
+        Burst {
+            frame: Emission::Bits(word),
             start_s: start_s + elapsed_s,
             ebn0_db,
             carrier: Carrier {
@@ -37,7 +36,7 @@ pub(crate) fn random_bits(
             },
         }
     });
-    Channel::carrying(config, Box::new(trains))
+    Channel::carrying(config, bursts)
 }
 
 /// The analytic density at each bin of a Welch `estimate`, scaled to the same total power. The

@@ -1,8 +1,10 @@
 //! The whole demodulator on simulated signals. tests/cli/demod has the independent checks.
 
 mod acceptance;
+mod mode_ac;
 mod signals;
 mod stream;
+mod uat;
 
 use fearless_simd::Level;
 use num_complex::Complex32;
@@ -13,6 +15,7 @@ use super::mode_s::soft::{span, with_field};
 use super::{DemodConfig, DemodError, Demodulator, Effort, Job};
 use crate::modes::{Frame, Reception};
 use crate::sim::{Burst, Channel, ChannelConfig};
+use crate::wire::Packet;
 
 const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Normal, Effort::Max];
 const RATE: f64 = 2.4e6;
@@ -76,6 +79,23 @@ fn run(demodulator: &mut Demodulator, samples: &[Complex32]) -> Vec<Reception> {
     demodulator.push(samples, &mut heard);
     demodulator.flush(&mut heard);
     heard
+}
+
+/// All that `config` asks for, from samples that come `block` at a time.
+fn packets(config: DemodConfig, samples: &[Complex32], block: usize) -> Vec<Packet> {
+    let (mut demodulator, mut packets) = (Demodulator::new(config).unwrap(), Vec::new());
+    for block in samples.chunks(block) {
+        let (count, settled) = (packets.len(), demodulator.settled_until());
+        demodulator.push_packets(block, &mut packets);
+        assert!(
+            packets[count..]
+                .iter()
+                .all(|packet| packet.time() >= settled)
+        );
+    }
+    demodulator.skip_packets(0, &mut packets);
+    assert!(packets.is_sorted_by_key(Packet::time));
+    packets
 }
 
 fn hear(samples: &[Complex32], effort: Effort) -> Vec<Frame> {

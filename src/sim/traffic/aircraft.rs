@@ -6,11 +6,12 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::Sender;
-use super::fleet::{Equipment, Identity, Part};
+use super::fleet::{Equipment, Identity, Links, Part};
 use super::flight::{Flight, Motion};
+use super::other_links::{self, BURST_REPLIES, INTERROGATION_S};
 use super::transponder::{Content, Transponder};
 use crate::geo::{METRES_PER_FOOT, Position};
-use crate::sim::{Burst, Carrier, Random};
+use crate::sim::{Burst, Carrier, Emission, Random};
 
 /// Everything is sent once this soon, so that a table fills at once.
 const FIRST_WITHIN_S: f64 = 2.0;
@@ -27,6 +28,8 @@ const MAX_EBN0_DB: f64 = 28.0;
 const POWER_DEVIATION_DB: f64 = 1.5;
 const FADING_DEVIATION_DB: f64 = 1.2;
 const OFFSET_DEVIATION_HZ: f64 = 40e3;
+/// UAT allows 20 ppm.
+const UAT_OFFSET_DEVIATION_HZ: f64 = 6e3;
 
 pub(super) struct Aircraft {
     /// None once it has left.
@@ -44,6 +47,8 @@ struct Entry {
     content: Content,
     period_s: f64,
     due_s: f64,
+    /// How often it has been sent.
+    count: u32,
 }
 
 impl Aircraft {
@@ -57,7 +62,12 @@ impl Aircraft {
         let entry = |(content, period_s): (Content, f64)| Entry {
             content,
             period_s,
+            count: 0,
             due_s: time_s + RECOVERY_S + random.random_range(0.0..period_s.min(FIRST_WITHIN_S)),
+        };
+        let deviation_hz = match part.links {
+            Links::Uat => UAT_OFFSET_DEVIATION_HZ,
+            _ => OFFSET_DEVIATION_HZ,
         };
         Self {
             flight: Some(flight),
@@ -67,9 +77,10 @@ impl Aircraft {
             free_s: time_s,
             power_db: normal(POWER_DEVIATION_DB, random),
             carrier: Carrier {
-                offset_hz: normal(OFFSET_DEVIATION_HZ, random).round(),
+                offset_hz: normal(deviation_hz, random).round(),
                 phase_rad: 0.0,
-                incoherent: part.equipment == Equipment::Old,
+                incoherent: part.links != Links::Uat
+                    && matches!(part.equipment, Equipment::Old | Equipment::ModeAcOnly),
             },
         }
     }
@@ -90,7 +101,7 @@ impl Aircraft {
         time_s: f64,
         receiver: Position,
         random: &mut Random,
-    ) -> Option<(Burst, Sender)> {
+    ) -> Option<(Burst<Emission>, Sender)> {
         let Some((motion, target)) = self.flight.as_mut()?.fly_until(time_s) else {
             self.flight = None;
             return None;
@@ -98,9 +109,21 @@ impl Aircraft {
         let entries = self.schedule.iter_mut();
         let entry = entries.min_by(|a, b| a.due_s.total_cmp(&b.due_s))?;
         entry.due_s = time_s + entry.period_s * random.random_range(1.0 - JITTER..1.0 + JITTER);
-        let (kind, frame) = self
-            .transponder
-            .frame(entry.content, time_s, &motion, &target)?;
+        let number = entry.count;
+        entry.count = number.wrapping_add(1);
+        let (kind, frame) = match entry.content {
+            Content::Uat => other_links::uat(number, &self.identity, &motion),
+            Content::Sweep => {
+                if !entry.count.is_multiple_of(BURST_REPLIES) {
+                    entry.due_s = time_s + INTERROGATION_S;
+                }
+                other_links::reply(number, &self.identity, &motion)
+            }
+            content => {
+                let (kind, frame) = self.transponder.frame(content, time_s, &motion, &target)?;
+                (kind, frame.into())
+            }
+        };
         self.free_s = time_s + RECOVERY_S;
 
         let luck_db = self.power_db + normal(FADING_DEVIATION_DB, random);

@@ -3,6 +3,7 @@
 use rand::RngExt;
 
 use super::route::Role;
+use crate::demod::Band;
 use crate::modes::{Address, Callsign, Category, Squawk};
 use crate::sim::Random;
 
@@ -25,6 +26,27 @@ const AIRLINES: [(&str, u32); 12] = [
 pub(super) const ADDRESSES_PER_STATE: u32 = 0x8000;
 const LOCAL_STATE: u32 = 0x38_0000;
 const VFR_SQUAWK: u16 = 0o7000;
+/// Where a scene has Mode A/C, the aircraft in this slot of every twenty has no Mode S.
+const MODE_AC_ONLY_SLOT: usize = 17;
+
+/// The links on which a scene is heard.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Links {
+    #[default]
+    ModeS,
+    ModeSAndAc,
+    Uat,
+}
+
+impl Links {
+    pub(crate) fn of(band: Band, mode_ac: bool) -> Self {
+        match (band, mode_ac) {
+            (Band::Mhz978, _) => Self::Uat,
+            (Band::Mhz1090, true) => Self::ModeSAndAc,
+            (Band::Mhz1090, false) => Self::ModeS,
+        }
+    }
+}
 
 /// What an aircraft can send.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +57,8 @@ pub(super) enum Equipment {
     Old,
     /// Replies and no ADS-B, so no position.
     ModeSOnly,
+    /// A transponder from before Mode S, which has no address.
+    ModeAcOnly,
     /// ADS-B with no transponder, as DF18 under an address of its own choice.
     Beacon,
 }
@@ -44,6 +68,7 @@ pub(super) enum Equipment {
 pub(super) struct Part {
     pub(super) role: Role,
     pub(super) equipment: Equipment,
+    pub(super) links: Links,
     /// The share of its route that lies behind it at the start, where that matters.
     pub(super) done: Option<f64>,
     pub(super) in_emergency: bool,
@@ -53,10 +78,11 @@ pub(super) struct Part {
 
 impl Part {
     /// The first parts are one of each kind, so that even a small scene has them.
-    pub(super) fn of_slot(slot: usize) -> Self {
+    pub(super) fn of_slot(slot: usize, links: Links) -> Self {
         let part = |role, equipment, done| Self {
             role,
             equipment,
+            links,
             done,
             in_emergency: false,
             has_advisories: false,
@@ -78,6 +104,9 @@ impl Part {
                 has_advisories: true,
                 ..airliner(Role::Overflight, Some(0.3))
             },
+            _ if links == Links::ModeSAndAc && slot % 20 == MODE_AC_ONLY_SLOT => {
+                part(Role::Tour, Equipment::ModeAcOnly, None)
+            }
             _ => match slot % 10 {
                 0 | 4 => airliner(Role::Arrival, None),
                 2 | 6 => airliner(Role::Departure, None),
@@ -105,7 +134,12 @@ impl Identity {
             Role::Tour => {
                 let mut letter = || random.random_range('A'..='Z');
                 let registration = String::from_iter(['F', 'G', letter(), letter(), letter()]);
-                (LOCAL_STATE, registration, 1, VFR_SQUAWK)
+                let squawk = match part.equipment {
+                    // With the common code, its replies would be credited to another aircraft.
+                    Equipment::ModeAcOnly => random.random_range(0o1001..0o2000),
+                    _ => VFR_SQUAWK,
+                };
+                (LOCAL_STATE, registration, 1, squawk)
             }
             Role::Orbit => {
                 let callsign = format!("HELI{}", random.random_range(10..100));

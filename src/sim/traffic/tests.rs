@@ -5,9 +5,18 @@ use crate::geo::METRES_PER_SECOND_PER_KNOT;
 use crate::modes::{Address, Message};
 
 fn scene(config: TrafficConfig, seconds: f64) -> impl Iterator<Item = (Burst, Sender, Message)> {
-    Traffic::new(config)
+    Traffic::new(config, Links::ModeS)
         .take_while(move |(burst, _)| burst.start_s < seconds)
-        .map(|(burst, sender)| (burst, sender, Message::decode(&burst.frame).unwrap()))
+        .map(|(burst, sender)| {
+            let Emission::ModeS(frame) = burst.frame else {
+                panic!("{burst:?} is not of Mode S");
+            };
+            (
+                burst.carrying(frame),
+                sender.unwrap(),
+                Message::decode(&frame).unwrap(),
+            )
+        })
 }
 
 #[test]
@@ -74,5 +83,5 @@ fn an_empty_sky_sends_nothing() {
         aircraft: 0,
         ..TrafficConfig::default()
     };
-    assert_eq!(Traffic::new(config).count(), 0);
+    assert_eq!(Traffic::new(config, Links::ModeS).count(), 0);
 }

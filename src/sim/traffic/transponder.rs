@@ -1,6 +1,6 @@
 //! What an aircraft sends, and how often.
 
-use super::fleet::{Equipment, Identity, Part};
+use super::fleet::{Equipment, Identity, Links, Part};
 use super::flight::Motion;
 use super::route::{Role, Waypoint};
 use crate::modes::commb::atmosphere;
@@ -11,7 +11,7 @@ const AIRBORNE_TYPE_CODE: u8 = 11;
 const SURFACE_TYPE_CODE: u8 = 7;
 const STANDARD_PRESSURE_HPA: f64 = 1013.25;
 /// About the geoid's height in western Europe.
-const GEO_MINUS_BARO_FT: f64 = 150.0;
+pub(super) const GEO_MINUS_BARO_FT: f64 = 150.0;
 /// The code of the radar that sends all-calls.
 const INTERROGATOR: u8 = 5;
 /// An advisory lasts this long, once in each cycle.
@@ -40,13 +40,17 @@ pub(super) enum Content {
     Register40,
     Register50,
     Register60,
+    /// A burst of Mode A/C replies.
+    Sweep,
+    Uat,
 }
 
 impl Content {
     /// Squitters have the standard's periods; replies those of a sky with a few radars.
     pub(super) fn periods_s(part: Part) -> impl Iterator<Item = (Self, f64)> {
-        let has_adsb = part.equipment != Equipment::ModeSOnly;
-        let has_transponder = part.equipment != Equipment::Beacon;
+        let has_adsb = !matches!(part.equipment, Equipment::ModeSOnly | Equipment::ModeAcOnly);
+        let has_transponder = !matches!(part.equipment, Equipment::Beacon | Equipment::ModeAcOnly);
+        let has_mode_ac = part.links == Links::ModeSAndAc && part.equipment != Equipment::Beacon;
         let is_version_2 = matches!(part.equipment, Equipment::Modern | Equipment::Beacon);
         let is_airliner = !matches!(part.role, Role::Tour | Role::Orbit);
         let has_autopilot = is_airliner && is_version_2;
@@ -69,8 +73,11 @@ impl Content {
             (Self::Register40, 4.0, has_autopilot),
             (Self::Register50, 4.0, is_airliner),
             (Self::Register60, 4.0, is_airliner),
+            (Self::Sweep, 4.0, has_mode_ac),
+            (Self::Uat, 1.0, true),
         ]
         .into_iter()
+        .filter(move |&(content, ..)| (content == Self::Uat) == (part.links == Links::Uat))
         .filter_map(|(content, period_s, is_sent)| is_sent.then_some((content, period_s)))
     }
 
@@ -97,7 +104,8 @@ impl Transponder {
         }
     }
 
-    /// The frame, and its `kind` as the JSON names it. None if there is nothing to say just now.
+    /// The frame, and its `kind` as the JSON names it. None if there is nothing to say just now,
+    /// or the content is not of Mode S.
     pub(super) fn frame(
         &mut self,
         content: Content,
@@ -128,6 +136,7 @@ impl Transponder {
         Some(match content {
             _ if on_ground && content.needs_flight() => return None,
             Content::Advisory | Content::Coordination if !has_advisory => return None,
+            Content::Sweep | Content::Uat => return None,
             Content::Position => {
                 let (kind, me) = self.position(motion);
                 squitter(kind, me)

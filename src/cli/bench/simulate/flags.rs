@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use crate::cli::source::{parse_hertz, parse_rate};
 use crate::cli::values;
+use crate::demod::Band;
 use crate::geo::Site;
 use crate::input::iq::CaptureFormat;
 use crate::sim::{FrontEnd, TrafficConfig};
@@ -18,6 +19,7 @@ const MAX_AIRCRAFT: i64 = 5000;
 
 const EXAMPLES: &str = "Examples:
   adsbrx simulate -o sky.cu8 --duration 30
+  adsbrx simulate --band 978 -o uat.sigmf-data
   adsbrx simulate 8D4840D6202CC371C32CE0576098 --ebn0 12 --rate 4M -o one.wav
   adsbrx simulate --random-ppm -o ppm.sigmf-data";
 
@@ -49,6 +51,15 @@ pub(crate) struct Args {
     #[arg(value_parser = values::site)]
     pub(super) receiver: Option<Site>,
 
+    /// The channel of the traffic, in MHz: 1090 for Mode S, or 978 for UAT
+    #[arg(long, value_name = "MHZ", default_value = "1090", help_heading = WHAT)]
+    #[arg(value_parser = values::band, conflicts_with_all = ["frames", "random_ppm"])]
+    pub(super) band: Band,
+
+    /// Add Mode A/C replies to the traffic, and aircraft that have no Mode S
+    #[arg(long, alias = "modeac", conflicts_with_all = ["frames", "random_ppm"], help_heading = WHAT)]
+    pub(super) mode_ac: bool,
+
     /// Random bits with no preamble and no pause, for `adsbrx spectrum --theory`
     #[arg(long, conflicts_with_all = ["aircraft", "receiver", "truth"], help_heading = WHAT)]
     pub(super) random_ppm: bool,
@@ -63,7 +74,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "HZ", value_parser = parse_rate, help_heading = CHANNEL)]
     pub(super) rate: Option<f64>,
 
-    /// A pulse's energy over the noise density [default: 25 for frames, by distance for traffic,
+    /// The energy of a pulse, or of a UAT bit, over the noise density [default: 25 for frames, by distance for traffic,
     /// no noise for --random-ppm]
     #[arg(long, value_name = "DB", allow_negative_numbers = true, help_heading = CHANNEL)]
     #[arg(alias = "ebn0-db", value_parser = |text: &str| decibels(text, -30.0..=100.0))]

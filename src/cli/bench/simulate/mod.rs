@@ -11,8 +11,8 @@ use std::path::{Path, PathBuf};
 use num_complex::Complex32;
 
 use crate::cli::{paths, stop, usage};
+use crate::input::BLOCK_SAMPLES;
 use crate::input::iq::{CaptureFormat, CaptureWriter, Recorder, WriteError};
-use crate::input::{BLOCK_SAMPLES, MODE_S_FREQUENCY_HZ};
 pub(crate) use flags::Args;
 use scene::Scene;
 use truth::TruthFile;
@@ -52,7 +52,8 @@ fn simulate(args: &Args) -> anyhow::Result<()> {
     let scene = Scene::new(args, frames)?;
 
     let rate_hz = scene.config.sample_rate_hz;
-    let mut capture = CaptureWriter::create(&args.output, format, rate_hz, MODE_S_FREQUENCY_HZ)?;
+    let mut capture =
+        CaptureWriter::create(&args.output, format, rate_hz, args.band.frequency_hz())?;
     let create = |path| TruthFile::create(path, scene.name());
     let mut truth = truth_path.as_deref().map(create).transpose()?;
     let totals = write(&scene, &mut capture, truth.as_mut())?;

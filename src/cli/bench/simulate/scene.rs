@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use super::flags::{Args, Filter};
 use crate::cli::usage;
+use crate::demod::Band;
 use crate::input::DEFAULT_RATE_HZ;
 use crate::modes::Frame;
-use crate::sim::{Burst, Channel, ChannelConfig, Sender, Traffic, TrafficConfig, ppm};
+use crate::sim::{
+    Burst, Channel, ChannelConfig, Emission, Links, Sender, Traffic, TrafficConfig, ppm,
+};
 
 /// Strong enough for any receiver.
 const FRAME_EBN0_DB: f64 = 25.0;
@@ -24,7 +27,7 @@ const MAX_PULSE_DBFS: f64 = -3.0;
 const MAX_DURATION_S: f64 = 86_400.0;
 
 /// A burst, and the simulated aircraft that sent it if there is one.
-pub(super) type Sent = (Burst, Option<Sender>);
+pub(super) type Sent = (Burst<Emission>, Option<Sender>);
 
 enum Content {
     Frames {
@@ -32,7 +35,7 @@ enum Content {
         count: usize,
         interval_s: f64,
     },
-    Traffic(TrafficConfig),
+    Traffic(TrafficConfig, Links),
     RandomPpm,
 }
 
@@ -81,7 +84,7 @@ impl Scene {
     pub(super) fn name(&self) -> &'static str {
         match self.content {
             Content::Frames { .. } => "frames",
-            Content::Traffic(_) => "traffic",
+            Content::Traffic(..) => "traffic",
             Content::RandomPpm => "random_ppm",
         }
     }
@@ -102,7 +105,7 @@ impl Scene {
                 let start_s = self.aligning_s() + self.delay_s;
                 ppm::random_bits(self.config, ebn0_db, start_s, self.offset_hz)
             }
-            _ => Channel::new(self.config, self.sent().map(|(burst, _)| burst)),
+            _ => Channel::carrying(self.config, self.sent().map(|(burst, _)| burst)),
         }
     }
 
@@ -141,12 +144,10 @@ impl Scene {
                 Box::new((0..count).map(move |index| {
                     let start_s = (index + 1) as f64 * interval_s + aligning_s;
                     let frame = frames[index % frames.len()];
-                    (Burst::new(frame, start_s, FRAME_EBN0_DB), None)
+                    (Burst::new(frame.into(), start_s, FRAME_EBN0_DB), None)
                 }))
             }
-            Content::Traffic(config) => {
-                Box::new(Traffic::new(config).map(|(burst, sender)| (burst, Some(sender))))
-            }
+            Content::Traffic(config, links) => Box::new(Traffic::new(config, links)),
             Content::RandomPpm => Box::new(std::iter::empty()),
         }
     }
@@ -164,7 +165,13 @@ fn content(args: &Args, frames: Vec<Frame>, rate_hz: f64) -> anyhow::Result<(Con
             aircraft: args.aircraft.into(),
             seed: args.seed,
         };
-        return Ok((Content::Traffic(config), TRAFFIC_S));
+        if args.mode_ac && args.band == Band::Mhz978 {
+            return Err(usage(
+                "Mode A/C is sent on 1090 MHz; leave out --mode-ac or --band 978",
+            ));
+        }
+        let links = Links::of(args.band, args.mode_ac);
+        return Ok((Content::Traffic(config, links), TRAFFIC_S));
     }
     let interval_s = args.interval.map_or(INTERVAL_S, |it| it.seconds(rate_hz));
     if interval_s * rate_hz < 1.0 {

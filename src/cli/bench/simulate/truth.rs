@@ -9,13 +9,15 @@ use serde::Serialize;
 
 use super::scene::Sent;
 use crate::cli::bench::rounded;
-use crate::sim::Sender;
+use crate::sim::{Emission, Sender};
+use crate::uat::{Direction, Layout};
 
 #[derive(Serialize)]
 struct Line<'a> {
     t: f64,
     hex: String,
-    icao: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    icao: Option<String>,
     ebn0_db: f64,
     frequency_offset_hz: f64,
     coherent: bool,
@@ -78,15 +80,11 @@ impl TruthFile {
     }
 
     pub(super) fn write(&mut self, (burst, sender): &Sent) -> anyhow::Result<()> {
-        let frame = burst.frame;
-        let address = match (frame.df(), frame.bytes()) {
-            (11 | 17 | 18, &[_, a, b, c, ..]) => u32::from_be_bytes([0, a, b, c]),
-            _ => frame.remainder(),
-        };
+        let (hex, address) = hex_and_address(&burst.frame);
         let line = serde_json::to_string(&Line {
             t: rounded(burst.start_s, 10),
-            hex: frame.to_string(),
-            icao: format!("{address:06x}"),
+            hex,
+            icao: address.map(|address| format!("{address:06x}")),
             ebn0_db: rounded(burst.ebn0_db, 2),
             frequency_offset_hz: rounded(burst.carrier.offset_hz, 0),
             coherent: !burst.carrier.incoherent,
@@ -98,6 +96,30 @@ impl TruthFile {
 
     pub(super) fn finish(mut self) -> anyhow::Result<()> {
         self.out.flush().with_context(|| failure(&self.path))
+    }
+}
+
+/// A Mode A/C reply and a ground station's payload have no address.
+fn hex_and_address(emission: &Emission) -> (String, Option<u32>) {
+    let announced = |bytes: &[u8]| u32::from_be_bytes([0, bytes[1], bytes[2], bytes[3]]);
+    match emission {
+        Emission::ModeS(frame) => {
+            let address = match frame.df() {
+                11 | 17 | 18 => announced(frame.bytes()),
+                _ => frame.remainder(),
+            };
+            (frame.to_string(), Some(address))
+        }
+        Emission::ModeAc(code) => (format!("{code:04X}"), None),
+        Emission::Uat(payload) => {
+            let direction = Layout::of_payload(payload.len()).map(Layout::direction);
+            let hex = payload.iter().map(|byte| format!("{byte:02X}")).collect();
+            (
+                hex,
+                (direction == Some(Direction::Downlink)).then(|| announced(payload)),
+            )
+        }
+        Emission::Bits(_) => (String::new(), None),
     }
 }
 
