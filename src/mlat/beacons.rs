@@ -17,6 +17,8 @@ use crate::time::Timestamp;
 
 /// The most frames kept: eight seconds of 2,000 aircraft.
 const MAX_BEACONS: usize = 32_768;
+/// The most copies of them, which is the tighter bound in a dense network.
+const MAX_COPIES: usize = 400_000;
 /// A station that is further out of step than this is not brought back.
 const MAX_AGE_S: f64 = 90.0;
 /// Each station keeps this many recent observations, and as many older ones.
@@ -74,6 +76,7 @@ pub(super) struct Beacons {
     beacons: VecDeque<Beacon>,
     /// The number of the first beacon.
     forgotten: u64,
+    copies: usize,
     numbers: FxHashMap<Frame, u64>,
     /// For each station, the recent and the older: the beacon's number, the arrival, and the lock.
     heard_by: Vec<[VecDeque<(u64, Arrival, u64)>; 2]>,
@@ -107,6 +110,7 @@ impl Beacons {
             return;
         }
         beacon.copies.push((arrival.station, lock, arrival.time));
+        self.copies += 1;
         if beacon.copies.len() == 2 {
             beacon.stated = decode();
         }
@@ -129,8 +133,11 @@ impl Beacons {
 
     fn forget(&mut self, now: Timestamp) {
         while let Some(oldest) = self.beacons.front()
-            && (self.beacons.len() >= MAX_BEACONS || now.seconds_since(oldest.heard) > MAX_AGE_S)
+            && (self.beacons.len() >= MAX_BEACONS
+                || self.copies > MAX_COPIES
+                || now.seconds_since(oldest.heard) > MAX_AGE_S)
         {
+            self.copies -= oldest.copies.len();
             self.numbers.remove(&oldest.frame);
             self.beacons.pop_front();
             self.forgotten += 1;

@@ -1,6 +1,7 @@
 //! What multilateration says of an aircraft.
 
-use crate::geo::Position;
+use crate::geo::{METRES_PER_SECOND_PER_KNOT, Position};
+use crate::modes::GroundVelocity;
 use crate::time::Timestamp;
 
 /// The most stations at once. The work on the clocks grows with the cube of their number, and
@@ -27,6 +28,16 @@ pub(crate) struct Fix {
     pub(crate) error_m: f64,
     /// The stations whose arrival times were used.
     pub(crate) stations: StationSet,
+}
+
+impl Fix {
+    /// The velocity in the units of ADS-B.
+    pub(crate) fn ground_velocity(&self) -> Option<GroundVelocity> {
+        self.velocity.map(|velocity| GroundVelocity {
+            east_kt: velocity.east_mps / METRES_PER_SECOND_PER_KNOT,
+            north_kt: velocity.north_mps / METRES_PER_SECOND_PER_KNOT,
+        })
+    }
 }
 
 /// Motion over the ground, in metres a second.

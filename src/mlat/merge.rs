@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::StationSet;
+use super::robust::median;
 use super::stamps::{Stamp, Stamped, Stamps, Start, later};
 use super::station::{ClockKind, StationConfig};
 use crate::modes::Frame;
@@ -15,6 +16,8 @@ pub(super) const MAX_WAIT_S: f64 = 1.25;
 pub(super) const MAX_SPREAD_S: f64 = 0.02;
 /// A live frame this far from the others is not just delayed: a clock is wrong.
 const WRONG_CLOCK_S: f64 = 2.0;
+/// A station that is up to this far ahead of most waits longer by as much.
+const MAX_EXTRA_WAIT_S: f64 = 3.0 * WRONG_CLOCK_S;
 /// The most frames that wait for each station: several seconds at the busiest site.
 const MAX_QUEUED: usize = 16_384;
 
@@ -38,11 +41,19 @@ struct Queue {
     heard: Timestamp,
     /// The wall time at which one of its frames last moved the cursor on.
     kept_up: Timestamp,
+    /// How much longer than others its frames wait, so that they do not make all the others late.
+    extra_wait_s: f64,
 }
 
 impl Queue {
     fn head(&self) -> Option<Timestamp> {
         Some(later(self.frames.front()?.local, self.lead))
+    }
+
+    /// How far the time of a live station's latest frame is ahead of the wall clock.
+    fn early_s(&self) -> Option<f64> {
+        let latest = self.frames.back().filter(|_| self.live)?;
+        Some(later(latest.local, self.lead).seconds_since(latest.received))
     }
 
     fn is_awaited(&self) -> bool {
@@ -96,6 +107,7 @@ impl Merge {
             lead: 0,
             heard: now,
             kept_up: now,
+            extra_wait_s: 0.0,
         };
         super::put(&mut self.queues, station, queue);
         self.awaited += 1;
@@ -156,6 +168,15 @@ impl Merge {
     pub(super) fn set_leads(&mut self, lead_nanos: impl Fn(usize) -> i64) {
         for (station, queue) in self.queues.iter_mut().enumerate() {
             queue.lead = lead_nanos(station);
+        }
+        let mut early_s = self.queues.iter().filter_map(Queue::early_s).peekable();
+        if early_s.peek().is_some() {
+            let usual_s = median(early_s);
+            for queue in &mut self.queues {
+                let extra_s = queue.early_s().map_or(0.0, |early_s| early_s - usual_s);
+                let is_near = (0.0..MAX_EXTRA_WAIT_S).contains(&extra_s);
+                queue.extra_wait_s = if is_near { extra_s } else { 0.0 };
+            }
         }
         self.due = None;
         self.sort();
@@ -236,7 +257,8 @@ impl Merge {
 
     fn is_due(&self, station: usize, now: Timestamp) -> bool {
         let queue = &self.queues[station];
-        let waited = |head: &Stamped| now.seconds_since(head.received) > MAX_WAIT_S;
+        let waited =
+            |head: &Stamped| now.seconds_since(head.received) > MAX_WAIT_S + queue.extra_wait_s;
         queue.live && queue.frames.front().is_some_and(waited)
     }
 

@@ -93,6 +93,12 @@ impl Network {
         Some(station)
     }
 
+    /// Starts afresh on a station that has joined, and now describes itself otherwise.
+    pub(crate) fn rejoin(&mut self, station: usize, config: StationConfig, now: Timestamp) {
+        self.leave(station);
+        self.install(station, Member::new(config, true), now);
+    }
+
     fn install(&mut self, station: usize, member: Member, now: Timestamp) {
         self.merge.install(station, &member.config, now);
         self.sync.install(station, &member.config);
@@ -128,7 +134,13 @@ impl Network {
     }
 
     /// Takes a frame that is timed at its start, in nanoseconds: of the day, for a GPS clock.
-    pub(crate) fn push_timed(&mut self, station: usize, frame: Frame, nanos: i64, now: Timestamp) {
+    pub(crate) fn push_timed(
+        &mut self,
+        station: usize,
+        frame: Frame,
+        nanos: Option<i64>,
+        now: Timestamp,
+    ) {
         self.stations[station].frames += 1;
         self.merge.push(station, (frame, Stamp::Start(nanos)), now);
     }
@@ -215,13 +227,13 @@ impl Network {
 
     fn begin_epoch(&mut self, now: Timestamp) {
         self.epoch = Some(now);
+        self.steer();
         self.sync.advance(now, self.starting);
         let clocks = &self.sync.clocks;
         let all_tied = clocks.members(clocks.group(0)).count() == self.stations.len();
         let running_s = now.seconds_since(*self.first_epoch.get_or_insert(now));
         let has_gps_time = clocks.members(Group::Gps).next().is_some();
         self.starting &= !all_tied && !has_gps_time && running_s < STARTING_S;
-        self.steer();
         (0..self.stations.len()).for_each(|station| self.find_leap(station));
         self.merge
             .set_leads(|station| (self.sync.clocks.lead_s(station) * 1e9) as i64);
@@ -233,7 +245,12 @@ impl Network {
         for (group, members) in self.sync.clocks.groups() {
             let delays_s = (members.iter()).filter_map(|&m| self.stations[m].least_delay_s.take());
             if let Some(delay_s) = delays_s.reduce(f64::min) {
-                self.sync.clocks.steer(group, delay_s);
+                // Time starts from the arrival of the first frame, which a batch may have held up.
+                // It is set right at once while that can upset no track.
+                match delay_s < 0.0 && (members.len() == 1 || self.counts.solved == 0) {
+                    true => self.sync.clocks.shift(group, delay_s),
+                    false => self.sync.clocks.steer(group, delay_s),
+                }
             }
         }
     }

@@ -25,7 +25,7 @@ pub(super) enum Stamp {
     /// The 48 bits of a Beast record, which mark a point inside the frame or its end.
     Beast(u64),
     /// Nanoseconds at the start of the preamble: of the day for GPS, or else from any zero.
-    Start(i64),
+    Start(Option<i64>),
 }
 
 /// A frame on its station's own time.
@@ -148,10 +148,10 @@ impl Stamps {
             (Stamp::Beast(stamp), ClockKind::Gps) => clock::gps_start_nanos(stamp, &frame),
             // The bound keeps the difference of two stamps from overflowing.
             (Stamp::Start(nanos), ClockKind::FreeRunning) => {
-                (0..i64::MAX / 2).contains(&nanos).then_some(nanos)
+                nanos.filter(|nanos| (0..i64::MAX / 2).contains(nanos))
             }
             (Stamp::Start(nanos), ClockKind::Gps) => {
-                (-SECOND..DAY + SECOND).contains(&nanos).then_some(nanos)
+                nanos.filter(|nanos| (-SECOND..DAY + SECOND).contains(nanos))
             }
         }
     }

@@ -25,6 +25,16 @@ pub(crate) struct StationStatus {
     pub(crate) detail: StationDetail,
 }
 
+impl StationStatus {
+    /// Whether its frames go into fixes. Those of a misplaced station do, from its surveyed site.
+    pub(crate) fn is_used(&self) -> bool {
+        matches!(
+            self.state,
+            StationState::Synchronised | StationState::Misplaced
+        ) && !self.detail.is_left_out
+    }
+}
+
 /// Whether a station can contribute to a fix, and if not, why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum StationState {

@@ -65,6 +65,28 @@ fn a_feeder_that_lies_about_its_times_is_left_out() {
 }
 
 #[test]
+fn a_feeder_whose_time_is_a_little_ahead_makes_no_other_late() {
+    let mut scene = feeders(6);
+    scene.stations.iter_mut().for_each(|s| s.clock = Gps);
+    // One station is stalled, so every frame waits until it is due. The times of another fit nothing.
+    scene.fault = |station, time_s| match station {
+        4 => Some((0.0, f64::from(time_s > 1.0) * 100.0)),
+        5 => Some((1.8 + 1e-3 * (time_s * 1e6).sin(), 0.0)),
+        _ => Some((0.0, 0.0)),
+    };
+    located(&scene);
+}
+
+#[test]
+fn frames_that_come_in_batches_are_dated_by_the_promptest() {
+    let mut scene = feeders(4);
+    scene.fault = |_, time_s| Some((0.0, 0.999 * (0.5 - (time_s + 0.1) % 0.5)));
+    // At 150 m/s, a first frame that was held up for 0.4 s would put every fix 60 m behind.
+    let errors = scene.errors_m(&located(&scene), 10.0);
+    assert!(errors[errors.len() / 2] < 10.0, "{errors:?}");
+}
+
+#[test]
 fn more_than_128_stations_share_a_fix() {
     let mut scene = Scene::new(160, Gps, false);
     scene.seconds = 2.0;

@@ -219,7 +219,7 @@ impl Scene {
                 ClockKind::Gps => clock::gps_start_nanos(stamp, &frame).unwrap(),
                 ClockKind::FreeRunning => clock::counter_nanos(stamp) - clock::BIT_56_END_NS,
             };
-            network.push_timed(number, frame, nanos, now);
+            network.push_timed(number, frame, Some(nanos), now);
         }
         for station in network.status(0.0).stations {
             network.end(station.number);
