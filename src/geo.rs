@@ -1,5 +1,7 @@
 //! WGS-84 positions, distances and Cartesian frames.
 
+use std::ops::RangeInclusive;
+
 use nalgebra::{Matrix3, Vector3};
 
 pub(crate) const METRES_PER_FOOT: f64 = 0.3048;
@@ -104,4 +106,9 @@ pub(crate) struct Site {
     pub(crate) position: Position,
     /// Above the ellipsoid.
     pub(crate) height_m: f64,
+}
+
+impl Site {
+    /// From the Dead Sea to the highest summit.
+    pub(crate) const HEIGHTS_M: RangeInclusive<f64> = -500.0..=9000.0;
 }

@@ -7,11 +7,13 @@
 //! | `beast` | the binary format |
 //! | `avr` | frames as lines of hex |
 //! | `dump978` | UAT messages as lines of hex |
+//! | `mlat_client` | the protocol in which stations feed a multilateration server |
 
 pub(crate) mod avr;
 pub(crate) mod beast;
 pub(crate) mod clock;
 pub(crate) mod dump978;
+pub(crate) mod mlat_client;
 mod packet;
 
 pub(crate) use packet::Packet;
