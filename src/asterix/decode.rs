@@ -1,8 +1,17 @@
 //! Octets to values, by their layout.
 
 use super::Value;
-use super::layout::{Field, ITEMS_PER_OCTET, Item, Layout};
+use super::layout::{Field, ITEMS_PER_OCTET, Item, Layout, UNKNOWN_EXTENSION, has_fx};
 use super::value::Members;
+
+/// A data block starts with its category, and two octets of its whole length.
+pub(super) const HEADER_LENGTH: usize = 3;
+
+/// The category and the length of the block that `bytes` start with.
+pub(super) fn header(bytes: &[u8]) -> Option<(u8, usize)> {
+    let &[category, high, low] = bytes.first_chunk()?;
+    Some((category, u16::from_be_bytes([high, low]).into()))
+}
 
 /// How octets fail to follow a layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -11,8 +20,6 @@ pub(super) enum Fault {
     Short,
     #[error("marks something that the edition does not define")]
     Undefined,
-    #[error("has more extensions than the edition defines")]
-    Overextended,
     #[error("has a length of 0")]
     NoLength,
     #[error("marks no item")]
@@ -76,7 +83,9 @@ impl<'a> Reader<'a> {
 
     fn fspec<'i>(&mut self, items: &'i [Item]) -> Result<Vec<&'i Item>, Fault> {
         let mut present = Vec::new();
-        for octet in items.chunks(ITEMS_PER_OCTET) {
+        let mut octets = items.chunks(ITEMS_PER_OCTET);
+        loop {
+            let octet = octets.next().unwrap_or_default();
             for place in 0..ITEMS_PER_OCTET {
                 if self.flag()? {
                     let defined = |item: &&Item| !matches!(item.layout, Layout::Unused);
@@ -87,7 +96,6 @@ impl<'a> Reader<'a> {
                 return Ok(present);
             }
         }
-        Err(Fault::Overextended)
     }
 
     fn subitems<'i>(&mut self, items: impl IntoIterator<Item = &'i Item>) -> Result<Value, Fault> {
@@ -146,11 +154,15 @@ impl<'a> Reader<'a> {
         let mut members = Vec::new();
         for part in parts {
             self.fields(part, &mut members)?;
-            if !self.flag()? {
+            if !(has_fx(part) && self.flag()?) {
                 return Ok(Value::Group(members));
             }
         }
-        Err(Fault::Overextended)
+        // Later editions and some systems add octets, whose FX bits let us step over them.
+        let start = self.bit / 8;
+        while self.take(8)? & 1 == 1 {}
+        members.push((UNKNOWN_EXTENSION, hex(&self.bytes[start..self.bit / 8])));
+        Ok(Value::Group(members))
     }
 
     fn fields(&mut self, fields: &[Field], members: &mut Members) -> Result<(), Fault> {

@@ -3,9 +3,7 @@
 use std::fmt;
 
 use super::Edition;
-use super::decode::{self, Fault, Misfit};
-use super::editions::EARLY_CAT021;
-use super::record::HEADER_LENGTH;
+use super::decode::{self, Fault, HEADER_LENGTH, Misfit};
 use super::value::{Members, member};
 
 /// A data block that does not follow the edition. The message gives the likely cause.
@@ -18,10 +16,8 @@ pub struct DecodeError {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Cause {
     Header,
-    /// The whole block follows CAT021 0.2x.
-    EarlyCat021,
-    /// The whole block follows CAT020 1.10.
-    LaterCat020,
+    /// The whole block follows this other edition of the category.
+    OtherEdition(Edition),
     Misfit(Misfit),
 }
 
@@ -34,9 +30,12 @@ impl DecodeError {
         }
     }
 
-    /// Whether the block is sound, but in another edition.
-    pub(crate) fn is_other_edition(&self) -> bool {
-        matches!(self.cause, Cause::EarlyCat021 | Cause::LaterCat020)
+    /// The edition in which the block is sound, if there is one.
+    pub(crate) fn likely_edition(&self) -> Option<Edition> {
+        match self.cause {
+            Cause::OtherEdition(edition) => Some(edition),
+            _ => None,
+        }
     }
 
     pub(super) fn header(edition: Edition) -> Self {
@@ -51,16 +50,14 @@ impl DecodeError {
 
     /// The error, if some other edition that we know reads the whole block.
     pub(super) fn other_edition(edition: Edition, block: &[u8]) -> Option<Self> {
-        let follows = |items, mandatory| {
-            let records = decode::records(items, block, HEADER_LENGTH);
-            records.is_ok_and(|all| all.iter().all(|record| has_all(record, mandatory)))
+        let follows = |other: &Edition| {
+            let is_complete = |record: &Members| has_all(record, other.mandatory_items());
+            *other != edition
+                && other.category() == edition.category()
+                && decode::records(other.items(), block, HEADER_LENGTH)
+                    .is_ok_and(|all| all.iter().all(is_complete))
         };
-        let early = |items| follows(items, &["I010", "I040", "I030", "I080"]);
-        let cause = match edition {
-            Edition::Cat021V2_4 if EARLY_CAT021.into_iter().any(early) => Cause::EarlyCat021,
-            Edition::Cat020V1_9 if follows(Edition::Cat020V1_10.items(), &[]) => Cause::LaterCat020,
-            _ => return None,
-        };
+        let cause = Cause::OtherEdition(Edition::ALL.into_iter().find(follows)?);
         Some(Self { edition, cause })
     }
 }
@@ -76,10 +73,14 @@ impl fmt::Display for DecodeError {
         write!(f, "not {}: ", self.edition)?;
         let Misfit { item, fault, .. } = match self.cause {
             Cause::Header => return f.write_str("the header has another category or length"),
-            Cause::EarlyCat021 => {
-                return f.write_str("it is likely edition 0.23 to 0.26, whose layout is another");
+            Cause::OtherEdition(other)
+                if other.is_early_cat021() && !self.edition.is_early_cat021() =>
+            {
+                return f.write_str("it is likely one of the editions 0.23 to 0.26");
             }
-            Cause::LaterCat020 => return f.write_str("it is likely edition 1.10"),
+            Cause::OtherEdition(other) => {
+                return write!(f, "it is likely edition {}", other.number());
+            }
             Cause::Misfit(misfit) => misfit,
         };
         match item {
@@ -89,14 +90,11 @@ impl fmt::Display for DecodeError {
             }
             None => write!(f, "a record's FSPEC {fault}")?,
         }
-        let likely = match (fault, item) {
-            // Edition 2.1 keeps data in the last bit of this item.
-            (Fault::Overextended, Some("I271")) => "edition 2.1, or damage",
-            (Fault::Overextended, Some(_)) => "a later edition, or damage",
-            (Fault::Overextended | Fault::Undefined, _) => "damage, or another edition",
-            (Fault::Short, _) => "a wrong length, lost octets or another edition",
-            (Fault::NoLength, _) => "damage",
-            (Fault::Empty, _) => "padding, or a wrong length",
+        let likely = match fault {
+            Fault::Undefined => "damage, or another edition",
+            Fault::Short => "a wrong length, lost octets or another edition",
+            Fault::NoLength => "damage",
+            Fault::Empty => "padding, or a wrong length",
         };
         write!(f, "; the likely cause is {likely}")
     }

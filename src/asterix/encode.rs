@@ -1,7 +1,7 @@
 //! Values to octets, by their layout.
 
 use super::Value;
-use super::layout::{Field, ITEMS_PER_OCTET, Item, Layout};
+use super::layout::{Field, ITEMS_PER_OCTET, Item, Layout, UNKNOWN_EXTENSION, has_fx};
 use super::value::member;
 
 /// The longest user application profile, CAT021's.
@@ -114,23 +114,47 @@ fn fixed(fields: &[Field], value: &Value, out: &mut Vec<u8>) -> Result {
     let Value::Group(members) = value else {
         return Err(unfit(""));
     };
-    parts_needed(&[fields], members)?;
+    parts_needed(&[fields], members.iter())?;
     Bits::of(fields, members)?.write(out);
     Ok(())
 }
 
 fn extended(parts: &[&[Field]], members: &[(&str, Value)], out: &mut Vec<u8>) -> Result {
-    let needed = parts_needed(parts, members)?;
+    let known = members
+        .iter()
+        .filter(|(name, _)| *name != UNKNOWN_EXTENSION);
+    let extension = member(members, UNKNOWN_EXTENSION);
+    let needed = parts_needed(parts, known)?.max(extension.map_or(0, |_| parts.len()));
     for (index, part) in parts[..needed].iter().enumerate() {
-        let more = index + 1 < needed;
-        Bits::of(part, members)?.and_fx(more).write(out);
+        let bits = Bits::of(part, members)?;
+        match has_fx(part) {
+            true => bits
+                .and_fx(index + 1 < needed || extension.is_some())
+                .write(out),
+            false => bits.write(out),
+        }
     }
-    Ok(())
+    let Some(extension) = extension else {
+        return Ok(());
+    };
+    let start = out.len();
+    if let Value::Text(hex) = extension {
+        octets_from_hex(hex, out)?;
+    }
+    let last = out[start..].iter().position(|octet| octet & 1 == 0);
+    let is_chained = last.is_some_and(|last| start + last + 1 == out.len());
+    match is_chained && parts.last().is_some_and(|part| has_fx(part)) {
+        true => Ok(()),
+        false => Err(unfit(UNKNOWN_EXTENSION)),
+    }
 }
 
 /// How many of the parts it takes to hold all the members.
-fn parts_needed(parts: &[&[Field]], members: &[(&str, Value)]) -> Result<usize> {
-    members.iter().try_fold(1, |needed, (name, _)| {
+fn parts_needed<'a>(
+    parts: &[&[Field]],
+    mut members: impl Iterator<Item = &'a (&'a str, Value)>,
+) -> Result<usize> {
+    members.try_fold(1, |needed, (name, _)| {
         let holds = |part: &&[Field]| part.iter().any(|field| field.name == *name);
         let index = parts.iter().position(holds).ok_or_else(|| unknown(name))?;
         Ok(needed.max(index + 1))

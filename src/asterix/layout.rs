@@ -17,7 +17,8 @@ pub(super) enum Layout {
     Fixed(&'static [Field]),
     /// One of two sets of fields, chosen by the first bit, which both have.
     Either([&'static [Field]; 2]),
-    /// Parts that each end in an FX bit, which says whether the next follows.
+    /// Parts that each end in an FX bit, which says whether the next follows. A part that fills
+    /// whole octets without one is the last.
     Extended(&'static [&'static [Field]]),
     /// An octet that counts the elements, then the elements.
     Repetitive(&'static [Field]),
@@ -63,6 +64,18 @@ pub(super) struct Scale {
     pub(super) origin: f64,
     /// The period of a quantity that wraps. Any other saturates.
     pub(super) period: Option<f64>,
+}
+
+/// The member of an extended item that holds, in hex, the octets which its edition does not define.
+pub(super) const UNKNOWN_EXTENSION: &str = "extension";
+
+/// Whether a part of an extended item ends in an FX bit.
+pub(super) fn has_fx(part: &[Field]) -> bool {
+    !part
+        .iter()
+        .map(|field| field.bits)
+        .sum::<u32>()
+        .is_multiple_of(8)
 }
 
 pub(super) const UNUSED: Item = item("", Layout::Unused);
@@ -193,3 +206,18 @@ pub(super) const REGISTERS: Item = repetitive(
     "I250",
     &[hex("mbdata", 56), code("bds1", 4), code("bds2", 4)],
 );
+
+/// A table of items with some replaced, each at the place of the item that has its name.
+pub(super) const fn revised<const N: usize>(mut items: [Item; N], changes: &[Item]) -> [Item; N] {
+    let mut change = 0;
+    while change < changes.len() {
+        let mut place = 0;
+        while !(items[place].name.as_bytes()).eq_ignore_ascii_case(changes[change].name.as_bytes())
+        {
+            place += 1;
+        }
+        items[place] = changes[change];
+        change += 1;
+    }
+    items
+}

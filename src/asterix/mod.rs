@@ -1,5 +1,10 @@
 //! ASTERIX: records of CAT019, CAT020, CAT021 and CAT023, and reports from tracks.
 //!
+//! `editions` states each item once, in the terms of `layout`, and `encode`, `decode` and `field`
+//! follow those tables to turn a `record` of `value`s into octets and back. `diagnosis` says why a
+//! block cannot be read. `report` makes records from tracks, signed by a `station`, and `stream`
+//! finds the blocks in a feed or a recording.
+//!
 //! Items and fields have the names that `adsbrx asterix` prints.
 //!
 //! ```
@@ -23,17 +28,20 @@ mod editions;
 mod encode;
 mod field;
 mod layout;
+mod omission;
 mod record;
 mod report;
 mod station;
+mod stream;
 mod value;
 
 pub use diagnosis::DecodeError;
 pub use editions::Edition;
 pub use encode::EncodeError;
+pub(crate) use omission::Omission;
 pub use record::Record;
-pub(crate) use record::{HEADER_LENGTH, header};
 pub use report::Reporter;
 pub(crate) use report::{Condition, Interval, STATUS_PERIOD_S};
 pub(crate) use station::Station;
+pub(crate) use stream::{Block, Damage, Found, Framing, RecordedTime, Recorder, StreamReader};
 pub use value::Value;

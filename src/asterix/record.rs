@@ -2,12 +2,10 @@
 
 use serde::{Serialize, Serializer};
 
+use super::decode::{HEADER_LENGTH, header};
 use super::diagnosis::has_all;
 use super::value::{MaybeValue, Members, member};
 use super::{DecodeError, Edition, EncodeError, Value, decode, encode};
-
-/// A data block starts with its category, and two octets of its whole length.
-pub(crate) const HEADER_LENGTH: usize = 3;
 
 /// One report or service message. Its items go by names such as `I130`, `RE` and `SP`, and it
 /// serialises as a map of them.
@@ -45,8 +43,14 @@ impl Record {
         self.items.extend(value.into_value().map(|v| (item, v)));
     }
 
+    /// Removes an item, and returns it.
+    pub(super) fn take(&mut self, item: &str) -> Option<Value> {
+        let place = self.items.iter().position(|(name, _)| *name == item)?;
+        Some(self.items.remove(place).1)
+    }
+
     /// Whether it has the items by which a real record can be told.
-    pub(crate) fn is_complete(&self) -> bool {
+    pub(super) fn is_complete(&self) -> bool {
         has_all(&self.items, self.edition.mandatory_items())
     }
 
@@ -79,21 +83,14 @@ impl Record {
             .into_iter()
             .map(|items| Self { edition, items })
             .collect();
-        // The octets of an early CAT021 can fill a block of edition 2.4 by chance.
-        if edition == Edition::Cat021V2_4
-            && !records.iter().all(Self::is_complete)
+        // The octets of one edition of CAT021 can fill a block of another by chance.
+        if !records.iter().all(Self::is_complete)
             && let Some(error) = DecodeError::other_edition(edition, block)
         {
             return Err(error);
         }
         Ok(records)
     }
-}
-
-/// The category and the length of the block that `bytes` start with.
-pub(crate) fn header(bytes: &[u8]) -> Option<(u8, usize)> {
-    let &[category, high, low] = bytes.first_chunk()?;
-    Some((category, u16::from_be_bytes([high, low]).into()))
 }
 
 impl Serialize for Record {
@@ -108,7 +105,6 @@ mod tests {
     use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
-    use crate::asterix::editions::ALL;
     use crate::asterix::value::group;
 
     fn block(edition: Edition, body: &[u8]) -> Vec<u8> {
@@ -159,10 +155,32 @@ mod tests {
     fn a_fault_is_placed_and_explained() {
         let (offset, text) = complaint(Edition::Cat021V2_4, &[0x84, 1, 2, 0, 0]);
         assert!(offset == 6 && text.contains("I021/130 runs past"), "{text}");
-        let (offset, text) = complaint(Edition::Cat021V2_4, &[0x40, 1, 1, 1, 0]);
-        assert!(offset == 4 && text.contains("a later edition"), "{text}");
-        let (_, text) = complaint(Edition::Cat020V1_9, &[0x40, 1, 1, 0]);
-        assert!(text.contains("likely edition 1.10"), "{text}");
+    }
+
+    #[test]
+    fn an_unknown_extension_is_kept_as_it_came() {
+        let sent = block(
+            Edition::Cat020V1_9,
+            &[0x50, 1, 1, 0x81, 0x40, 0, 0, 0, 1, 0, 0, 0, 2],
+        );
+        let record = &Record::decode(Edition::Cat020V1_9, &sent).unwrap()[0];
+        let extension = record.get("I020").unwrap().get("extension");
+        assert_eq!(extension, Some(&Value::Text("8140".into())));
+        let mut again = Vec::new();
+        record.encode(&mut again).unwrap();
+        assert_eq!(again, sent);
+        for unchained in ["", "81", "4040"] {
+            assert!(encoded(Edition::Cat020V1_9, "I020", group! { extension: unchained }).is_err());
+        }
+    }
+
+    #[test]
+    fn edition_2_1_has_the_size_where_later_ones_have_an_fx_bit() {
+        let last = |edition| encoded(edition, "I271", group! { lw: 3_u8 }).unwrap().pop();
+        assert_eq!(
+            [Edition::Cat021V2_1, Edition::Cat021V2_4].map(last),
+            [Some(0x03), Some(0x30)]
+        );
     }
 
     #[test]
@@ -182,7 +200,7 @@ mod tests {
 
         #[test]
         fn any_octets_are_refused_or_can_be_written_again(
-            edition in prop::sample::select(&ALL[..]),
+            edition in prop::sample::select(&Edition::ALL[..]),
             body in prop::collection::vec(octet(), 0..24),
         ) {
             for length in 0..=body.len() {

@@ -3,14 +3,14 @@
 use std::time::Duration;
 
 use super::value::group;
-use super::{Edition, Record};
+use super::{Edition, Omission, Record};
 use crate::geo::Site;
 
 /// A station has one service. I021/015 and I023/015 give it this number.
 pub(super) const SERVICE_ID: u8 = 1;
 
 /// The ground station that signs the reports.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Station {
     /// The system area code.
     pub(crate) sac: u8,
@@ -26,6 +26,8 @@ pub(crate) struct Station {
     pub(crate) site: Option<Site>,
     /// The limit of the range check, if there is one.
     pub(crate) max_range_m: Option<f64>,
+    /// The items that its target reports leave out.
+    pub(crate) omissions: Vec<Omission>,
 }
 
 impl Station {

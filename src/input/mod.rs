@@ -13,6 +13,7 @@ pub(crate) mod frames;
 pub(crate) mod iq;
 mod monitor;
 mod pace;
+pub(crate) mod pcap;
 mod radio;
 mod source;
 mod wrap;

@@ -12,24 +12,22 @@ const TECHNIQUES: &[Field] = &[
 const CIRCUMSTANCES: &[Field] = &[
     flag("rab"), flag("spi"), flag("chn"), flag("gbs"), flag("crt"), flag("sim"), flag("tst"),
 ];
+/// The published tables leave out its sign. jASTERIX and CroatiaControl's decoder read one.
+const CORRELATION: Field = signed("xy", 16, (1, 4));
 const ADDRESS_TYPE: &[Field] = &[code("cf", 2), spare(5)];
 
 /// The editions differ in the target report descriptor alone.
-pub(super) const ITEMS_1_9: &[Item] = &with_descriptor(&[TECHNIQUES, CIRCUMSTANCES]);
-pub(super) const ITEMS_1_10: &[Item] = &with_descriptor(&[TECHNIQUES, CIRCUMSTANCES, ADDRESS_TYPE]);
-
-const fn with_descriptor(parts: &'static [&'static [Field]]) -> [Item; 28] {
-    let mut items = ITEMS;
-    items[1] = extended("I020", parts);
-    items
-}
+pub(super) const ITEMS_1_10: [Item; 28] = revised(
+    ITEMS_1_9,
+    &[extended("I020", &[TECHNIQUES, CIRCUMSTANCES, ADDRESS_TYPE])],
+);
 
 /// The items, in the order of the user application profile.
 #[rustfmt::skip]
-const ITEMS: [Item; 28] = [
+pub(super) const ITEMS_1_9: [Item; 28] = [
     DATA_SOURCE,
-    // The place of the target report descriptor
-    UNUSED,
+    // Target report descriptor
+    extended("I020", &[TECHNIQUES, CIRCUMSTANCES]),
     fixed("I140", &[TIME_OF_DAY]),
     fixed("I041", &[latitude(32, 25), longitude(32, 25)]),
     fixed("I042", &[signed("x_m", 24, (1, 2)), signed("y_m", 24, (1, 2))]),
@@ -60,8 +58,8 @@ const ITEMS: [Item; 28] = [
     fixed("I310", &[flag("trb"), code("msg", 7)]),
     // Position accuracy: dilution of precision, and standard deviations of position and height
     compound("I500", &[
-        fixed("dop", &[quarters("x"), quarters("y"), quarters("xy")]),
-        fixed("sdp", &[quarters("x_m"), quarters("y_m"), quarters("xy")]),
+        fixed("dop", &[quarters("x"), quarters("y"), CORRELATION]),
+        fixed("sdp", &[quarters("x_m"), quarters("y_m"), CORRELATION]),
         single(unsigned("sdh_m", 16, (1, 2))),
     ]),
     // Contributing receivers

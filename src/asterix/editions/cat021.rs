@@ -1,24 +1,86 @@
-//! CAT021 edition 2.4, ADS-B target reports.
+//! CAT021 editions 2.1, 2.4 and 2.6, ADS-B target reports.
 
 use super::cat021_expansion;
 use crate::asterix::layout::*;
 
 /// 2^-14 NM/s, in knots.
-const SPEED_STEP_KT: (u32, u32) = (3600, 1 << 14);
+pub(super) const SPEED_STEP_KT: (u32, u32) = (3600, 1 << 14);
 
 const RECEPTION_FRACTION: &[Field] = &[code("fsi", 2), unsigned("tomrp_s", 30, (1, 1 << 30))];
-const SELECTED_ALTITUDE: Field = signed("alt_ft", 13, (25, 1));
+const ALTITUDE: Field = signed("alt_ft", 13, (25, 1));
+
+// The items that have kept their form since edition 0.23.
+#[rustfmt::skip]
+pub(super) const AIR_SPEED: Item = item("I150", Layout::Either([
+    &[flag("im"), unsigned("ias_kt", 15, SPEED_STEP_KT)],
+    &[flag("im"), unsigned("mach", 15, (1, 1000))],
+]));
+#[rustfmt::skip]
+pub(super) const WEATHER: Item = compound("I220", &[
+    single(unsigned("ws_kt", 16, (1, 1))),
+    single(unsigned("wd_deg", 16, (1, 1))),
+    single(signed("tmp_c", 16, (1, 4))),
+    single(code("trb", 8)),
+]);
+pub(super) const SELECTED_ALTITUDE: Item = fixed("I146", &[flag("sas"), code("s", 2), ALTITUDE]);
+pub(super) const FINAL_STATE_ALTITUDE: Item =
+    fixed("I148", &[flag("mv"), flag("ah"), flag("am"), ALTITUDE]);
+#[rustfmt::skip]
+pub(super) const TRAJECTORY_INTENT: Item = compound("I110", &[
+    extended("tis", &[&[flag("nav"), flag("nvb"), spare(5)]]),
+    repetitive("tid", &[
+        flag("tca"), flag("nc"), code("tcpn", 6),
+        signed("alt_ft", 16, (10, 1)), latitude(24, 23), longitude(24, 23),
+        code("pt", 4), code("td", 2), flag("tra"), flag("toa"),
+        unsigned("tov_s", 24, (1, 1)), unsigned("ttr_nm", 16, (1, 100)),
+    ]),
+]);
+
+// The parts of the target report descriptor, and the first of the surface capabilities.
+const ADDRESS_TYPE: &[Field] = &[code("atp", 3), code("arc", 2), flag("rc"), flag("rab")];
+#[rustfmt::skip]
+const CIRCUMSTANCES: &[Field] = &[
+    flag("dcr"), flag("gbs"), flag("sim"), flag("tst"), flag("saa"), code("cl", 2),
+];
+#[rustfmt::skip]
+const FAILED_CHECKS: &[Field] = &[
+    spare(1), flag("llc"), flag("ipc"), flag("nogo"), flag("cpr"), flag("ldpj"), flag("rcf"),
+];
+#[rustfmt::skip]
+const SURFACE_FLAGS: &[Field] = &[
+    spare(2), flag("poa"), flag("cdti_s"), flag("b2_low"), flag("ras"), flag("ident"),
+];
+
+#[rustfmt::skip]
+pub(super) const ITEMS_2_1: [Item; 49] = revised(ITEMS_2_4, &[
+    extended("I040", &[
+        ADDRESS_TYPE,
+        CIRCUMSTANCES,
+        &[spare(2), flag("ipc"), flag("nogo"), flag("cpr"), flag("ldpj"), flag("rcf")],
+    ]),
+    fixed("I200", &[flag("icf"), flag("lnav"), spare(1), code("ps", 3), code("ss", 2)]),
+    extended("I271", &[SURFACE_FLAGS, &[spare(4), code("lw", 4)]]),
+]);
+
+#[rustfmt::skip]
+pub(super) const ITEMS_2_6: [Item; 49] = revised(ITEMS_2_4, &[
+    // The total and the greatest number of corrected bits, each after a bit that says it is filled in
+    extended("I040", &[
+        ADDRESS_TYPE,
+        CIRCUMSTANCES,
+        FAILED_CHECKS,
+        &[flag("tbc_ep"), code("tbc_val", 6)],
+        &[flag("mbc_ep"), code("mbc_val", 6)],
+    ]),
+    item("RE", Layout::Expansion(&cat021_expansion::ITEMS_1_5)),
+]);
 
 /// The items, in the order of the user application profile.
 #[rustfmt::skip]
-pub(super) const ITEMS: &[Item] = &[
+pub(super) const ITEMS_2_4: [Item; 49] = [
     DATA_SOURCE,
     // Target report descriptor
-    extended("I040", &[
-        &[code("atp", 3), code("arc", 2), flag("rc"), flag("rab")],
-        &[flag("dcr"), flag("gbs"), flag("sim"), flag("tst"), flag("saa"), code("cl", 2)],
-        &[spare(1), flag("llc"), flag("ipc"), flag("nogo"), flag("cpr"), flag("ldpj"), flag("rcf")],
-    ]),
+    extended("I040", &[ADDRESS_TYPE, CIRCUMSTANCES, FAILED_CHECKS]),
     fixed("I161", &[spare(4), code("trnum", 12)]),
     fixed("I015", &[code("service_id", 8)]),
     // Time of applicability for position
@@ -28,10 +90,7 @@ pub(super) const ITEMS: &[Item] = &[
 
     // Time of applicability for velocity
     fixed("I072", &[TIME_OF_DAY]),
-    item("I150", Layout::Either([
-        &[flag("im"), unsigned("ias_kt", 15, SPEED_STEP_KT)],
-        &[flag("im"), unsigned("mach", 15, (1, 1000))],
-    ])),
+    AIR_SPEED,
     fixed("I151", &[flag("re"), unsigned("tas_kt", 15, (1, 1))]),
     fixed("I080", &[hex("address", 24)]),
     // Times of reception for position, then for velocity
@@ -69,26 +128,10 @@ pub(super) const ITEMS: &[Item] = &[
 
     fixed("I170", &[characters("callsign")]),
     fixed("I020", &[code("emitter_category", 8)]),
-    // Wind, temperature and turbulence
-    compound("I220", &[
-        single(unsigned("ws_kt", 16, (1, 1))),
-        single(unsigned("wd_deg", 16, (1, 1))),
-        single(signed("tmp_c", 16, (1, 4))),
-        single(code("trb", 8)),
-    ]),
-    // Selected altitude, then final state selected altitude
-    fixed("I146", &[flag("sas"), code("s", 2), SELECTED_ALTITUDE]),
-    fixed("I148", &[flag("mv"), flag("ah"), flag("am"), SELECTED_ALTITUDE]),
-    // Trajectory intent
-    compound("I110", &[
-        extended("tis", &[&[flag("nav"), flag("nvb"), spare(5)]]),
-        repetitive("tid", &[
-            flag("tca"), flag("nc"), code("tcpn", 6),
-            signed("alt_ft", 16, (10, 1)), latitude(24, 23), longitude(24, 23),
-            code("pt", 4), code("td", 2), flag("tra"), flag("toa"),
-            unsigned("tov_s", 24, (1, 1)), unsigned("ttr_nm", 16, (1, 100)),
-        ]),
-    ]),
+    WEATHER,
+    SELECTED_ALTITUDE,
+    FINAL_STATE_ALTITUDE,
+    TRAJECTORY_INTENT,
     fixed("I016", &[unsigned("report_period_s", 8, (1, 2))]),
 
     // Aircraft operational status
@@ -97,10 +140,7 @@ pub(super) const ITEMS: &[Item] = &[
         flag("sa"),
     ]),
     // Surface capabilities and characteristics
-    extended("I271", &[
-        &[spare(2), flag("poa"), flag("cdti_s"), flag("b2_low"), flag("ras"), flag("ident")],
-        &[code("lw", 4), spare(3)],
-    ]),
+    extended("I271", &[SURFACE_FLAGS, &[code("lw", 4), spare(3)]]),
     fixed("I132", &[signed("amplitude_dbm", 8, (1, 1))]),
     REGISTERS,
     // ACAS resolution advisory
@@ -118,7 +158,7 @@ pub(super) const ITEMS: &[Item] = &[
     ]),
 
     UNUSED, UNUSED, UNUSED, UNUSED, UNUSED,
-    item("RE", Layout::Expansion(&cat021_expansion::ITEMS)),
+    item("RE", Layout::Expansion(&cat021_expansion::ITEMS_1_4)),
     SPECIAL_PURPOSE,
 ];
 

@@ -1,36 +1,62 @@
-//! The lengths of the items of CAT021 editions 0.23 to 0.26, which is enough to recognise them.
+//! CAT021 editions 0.23 and 0.26, the ADS-B target reports that much installed equipment speaks.
 
+use super::cat021::{
+    AIR_SPEED, FINAL_STATE_ALTITUDE, SELECTED_ALTITUDE, SPEED_STEP_KT, TRAJECTORY_INTENT, WEATHER,
+};
 use crate::asterix::layout::*;
 
-/// Edition 0.23, and the later three, which widen the position.
-pub(in crate::asterix) const EARLY_CAT021: [&[Item]; 2] = [&ITEMS, &with_wide_position()];
-
-const fn with_wide_position() -> [Item; 35] {
-    let mut items = ITEMS;
-    items[3] = octets("I130", 8);
+/// Edition 0.23 has a narrower position, and lacks the two items before the unused places.
+pub(super) const ITEMS_0_23: [Item; 35] = {
+    let mut items = revised(ITEMS_0_26, &[NARROW_POSITION]);
+    (items[26], items[27]) = (UNUSED, UNUSED);
     items
-}
+};
+const NARROW_POSITION: Item = fixed("I130", &[latitude(24, 23), longitude(24, 23)]);
 
+/// The items, in the order of the user application profile.
 #[rustfmt::skip]
-const ITEMS: [Item; 35] = [
-    octets("I010", 2), octets("I040", 2), octets("I030", 3), octets("I130", 6), octets("I080", 3),
-    octets("I140", 2), octets("I090", 2),
+pub(super) const ITEMS_0_26: [Item; 35] = [
+    DATA_SOURCE,
+    // Target report descriptor
+    fixed("I040", &[
+        flag("dcr"), flag("gbs"), flag("sim"), flag("tst"), flag("rab"), flag("saa"), flag("spi"),
+        spare(1), code("atp", 3), code("arc", 2), spare(3),
+    ]),
+    fixed("I030", &[TIME_OF_DAY]),
+    fixed("I130", &[latitude(32, 25), longitude(32, 25)]),
+    fixed("I080", &[hex("address", 24)]),
+    fixed("I140", &[signed("geo_height_ft", 16, (25, 4))]),
+    // Figure of merit. The position accuracy is NUCp.
+    fixed("I090", &[code("ac", 2), code("mn", 2), code("dc", 2), spare(6), code("pa", 4)]),
 
-    octets("I210", 1), octets("I230", 2), octets("I145", 2), octets("I150", 2), octets("I151", 2),
-    octets("I152", 2), octets("I155", 2),
+    // Link technology
+    fixed("I210", &[spare(3), flag("dti"), flag("mds"), flag("uat"), flag("vdl"), flag("otr")]),
+    fixed("I230", &[signed("roll_deg", 16, (1, 100))]),
+    fixed("I145", &[signed("flight_level", 16, (1, 4))]),
+    AIR_SPEED,
+    fixed("I151", &[unsigned("tas_kt", 16, (1, 1))]),
+    fixed("I152", &[angle("magnetic_heading_deg", 16)]),
+    fixed("I155", &[signed("bvr_fpm", 16, (25, 4))]),
 
-    octets("I157", 2), octets("I160", 4), extended("I165", &[&[spare(7)], &[spare(7)]]),
-    octets("I170", 6), octets("I095", 1), octets("I032", 1), octets("I200", 1),
+    fixed("I157", &[signed("gvr_fpm", 16, (25, 4))]),
+    fixed("I160", &[signed("gs_kt", 16, SPEED_STEP_KT), angle("ta_deg", 16)]),
+    // Rate of turn
+    extended("I165", &[&[code("ti", 2), spare(5)], &[signed("rot_deg_s", 7, (1, 4))]]),
+    fixed("I170", &[characters("callsign")]),
+    fixed("I095", &[code("nucr", 8)]),
+    fixed("I032", &[unsigned("time_accuracy_s", 8, (1, 256))]),
+    // Target status
+    fixed("I200", &[code("ps", 8)]),
 
-    octets("I020", 1),
-    compound("I220", &[octets("ws", 2), octets("wd", 2), octets("tmp", 2), octets("trb", 1)]),
-    octets("I146", 2), octets("I148", 2),
-    compound("I110", &[octets("tis", 1), repetitive("tid", &[spare(64), spare(56)])]),
-    octets("I070", 2), octets("I131", 1),
+    fixed("I020", &[code("emitter_category", 8)]),
+    WEATHER,
+    SELECTED_ALTITUDE,
+    FINAL_STATE_ALTITUDE,
+    TRAJECTORY_INTENT,
+    fixed("I070", &[flag("v"), flag("g"), flag("l"), spare(1), octal("mode3a")]),
+    fixed("I131", &[code("amplitude", 8)]),
 
-    UNUSED, UNUSED, UNUSED, UNUSED, UNUSED, RESERVED_EXPANSION, SPECIAL_PURPOSE,
+    UNUSED, UNUSED, UNUSED, UNUSED, UNUSED,
+    RESERVED_EXPANSION,
+    SPECIAL_PURPOSE,
 ];
-
-const fn octets(name: &'static str, count: u32) -> Item {
-    single(code(name, 8 * count))
-}

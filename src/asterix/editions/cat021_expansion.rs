@@ -1,9 +1,9 @@
-//! The Reserved Expansion Field of CAT021, edition 1.4.
+//! The Reserved Expansion Field of CAT021, editions 1.4 and 1.5.
 
 use crate::asterix::layout::*;
 
 #[rustfmt::skip]
-pub(super) const ITEMS: [Item; 8] = [
+pub(super) const ITEMS_1_4: [Item; 8] = [
     // Barometric pressure setting
     fixed("bps", &[spare(4), above(800.0, "bps_hpa", 12, (1, 10))]),
     // Selected heading: the field has one bit more than the circle needs.
@@ -36,3 +36,25 @@ pub(super) const ITEMS: [Item; 8] = [
         fixed("m2", &[flag("v"), spare(1), flag("l"), spare(1), octal("mode2")]),
     ]),
 ];
+
+/// Each new value follows a bit, `_ep`, that says whether it is filled in.
+#[rustfmt::skip]
+pub(super) const ITEMS_1_5: [Item; 8] = revised(ITEMS_1_4, &[
+    fixed("nav", &[
+        flag("ap"), flag("vn"), flag("ah"), flag("am"), flag("mfm_ep"), flag("mfm_val"), spare(2),
+    ]),
+    extended("sta", &[
+        &[
+            flag("es"), flag("uat"), flag("rce_ep"), code("rce_val", 2),
+            flag("rrl_ep"), flag("rrl_val"),
+        ],
+        &[flag("ps3_ep"), code("ps3_val", 3), flag("tpw_ep"), code("tpw_val", 2)],
+        &[
+            flag("tsi_ep"), code("tsi_val", 2), flag("muo_ep"), flag("muo_val"),
+            flag("rwc_ep"), flag("rwc_val"),
+        ],
+        &[flag("daa_ep"), code("daa_val", 2), flag("df17ca_ep"), code("df17ca_val", 3)],
+        &[flag("svh_ep"), code("svh_val", 2), flag("catc_ep"), code("catc_val", 3)],
+        &[flag("tao_ep"), code("tao_val", 5), spare(1)],
+    ]),
+]);

@@ -8,8 +8,6 @@ mod service;
 
 use std::fmt;
 
-pub(super) use cat021_early::EARLY_CAT021;
-
 use super::layout::Item;
 
 /// A category in one of its editions. A record does not say which edition it follows.
@@ -26,15 +24,37 @@ pub enum Edition {
     Cat021V2_4,
     /// CAT023 edition 1.3: the status of a ground station.
     Cat023V1_3,
+    /// CAT021 edition 0.23, whose layout is unrelated to that of the editions from 2.1 on.
+    Cat021V0_23,
+    /// CAT021 edition 0.26, which adds the Mode 3/A code and widens the position.
+    Cat021V0_26,
+    /// CAT021 edition 2.1, which has another layout of the surface capabilities than 2.4.
+    Cat021V2_1,
+    /// CAT021 edition 2.6, with edition 1.5 of the Reserved Expansion Field. It knows ADS-B version 3.
+    Cat021V2_6,
 }
 
 impl Edition {
+    /// Within a category, in the order in which a block of unknown edition is tried.
+    pub(crate) const ALL: [Self; 9] = [
+        Self::Cat019V1_3,
+        Self::Cat020V1_10,
+        Self::Cat020V1_9,
+        Self::Cat021V0_26,
+        Self::Cat021V0_23,
+        Self::Cat021V2_4,
+        Self::Cat021V2_1,
+        Self::Cat021V2_6,
+        Self::Cat023V1_3,
+    ];
+
     /// The category, which is the first octet of a data block.
     pub fn category(self) -> u8 {
         match self {
             Self::Cat019V1_3 => 19,
             Self::Cat020V1_9 | Self::Cat020V1_10 => 20,
-            Self::Cat021V2_4 => 21,
+            Self::Cat021V0_23 | Self::Cat021V0_26 => 21,
+            Self::Cat021V2_1 | Self::Cat021V2_4 | Self::Cat021V2_6 => 21,
             Self::Cat023V1_3 => 23,
         }
     }
@@ -44,16 +64,28 @@ impl Edition {
             Self::Cat019V1_3 | Self::Cat023V1_3 => "1.3",
             Self::Cat020V1_9 => "1.9",
             Self::Cat020V1_10 => "1.10",
+            Self::Cat021V0_23 => "0.23",
+            Self::Cat021V0_26 => "0.26",
+            Self::Cat021V2_1 => "2.1",
             Self::Cat021V2_4 => "2.4",
+            Self::Cat021V2_6 => "2.6",
         }
+    }
+
+    pub(super) fn is_early_cat021(self) -> bool {
+        matches!(self, Self::Cat021V0_23 | Self::Cat021V0_26)
     }
 
     pub(super) fn items(self) -> &'static [Item] {
         match self {
             Self::Cat019V1_3 => service::CAT019_ITEMS,
-            Self::Cat020V1_9 => cat020::ITEMS_1_9,
-            Self::Cat020V1_10 => cat020::ITEMS_1_10,
-            Self::Cat021V2_4 => cat021::ITEMS,
+            Self::Cat020V1_9 => &cat020::ITEMS_1_9,
+            Self::Cat020V1_10 => &cat020::ITEMS_1_10,
+            Self::Cat021V0_23 => &cat021_early::ITEMS_0_23,
+            Self::Cat021V0_26 => &cat021_early::ITEMS_0_26,
+            Self::Cat021V2_1 => &cat021::ITEMS_2_1,
+            Self::Cat021V2_4 => &cat021::ITEMS_2_4,
+            Self::Cat021V2_6 => &cat021::ITEMS_2_6,
             Self::Cat023V1_3 => service::CAT023_ITEMS,
         }
     }
@@ -63,7 +95,8 @@ impl Edition {
         match self {
             Self::Cat019V1_3 => &["I010", "I000", "I140"],
             Self::Cat020V1_9 | Self::Cat020V1_10 => &["I010", "I020", "I140"],
-            Self::Cat021V2_4 => &["I010", "I040", "I080"],
+            Self::Cat021V0_23 | Self::Cat021V0_26 => &["I010", "I040", "I030", "I080"],
+            Self::Cat021V2_1 | Self::Cat021V2_4 | Self::Cat021V2_6 => &["I010", "I040", "I080"],
             Self::Cat023V1_3 => &["I010", "I000", "I070"],
         }
     }
@@ -76,18 +109,9 @@ impl fmt::Display for Edition {
 }
 
 #[cfg(test)]
-pub(super) const ALL: [Edition; 5] = [
-    Edition::Cat019V1_3,
-    Edition::Cat020V1_9,
-    Edition::Cat020V1_10,
-    Edition::Cat021V2_4,
-    Edition::Cat023V1_3,
-];
-
-#[cfg(test)]
 mod tests {
     use super::*;
-    use crate::asterix::layout::{Field, Layout};
+    use crate::asterix::layout::{Field, Layout, has_fx};
 
     fn assert_whole_octets(items: &[Item]) {
         let bits = |fields: &[Field]| fields.iter().map(|field| field.bits).sum::<u32>();
@@ -98,7 +122,10 @@ mod tests {
                 Layout::Chained(field) => vec![field.bits + 1],
                 Layout::Fixed(fields) | Layout::Repetitive(fields) => vec![bits(fields)],
                 Layout::Either(choices) => choices.map(bits).to_vec(),
-                Layout::Extended(parts) => parts.iter().map(|part| bits(part) + 1).collect(),
+                Layout::Extended(parts) => parts
+                    .iter()
+                    .map(|part| bits(part) + u32::from(has_fx(part)))
+                    .collect(),
                 Layout::Compound(subitems) => {
                     assert_whole_octets(subitems);
                     vec![]
@@ -114,7 +141,8 @@ mod tests {
 
     #[test]
     fn every_item_fills_whole_octets() {
-        ALL.iter().for_each(|e| assert_whole_octets(e.items()));
-        EARLY_CAT021.iter().for_each(|e| assert_whole_octets(e));
+        Edition::ALL
+            .iter()
+            .for_each(|e| assert_whole_octets(e.items()));
     }
 }

@@ -20,10 +20,16 @@ pub(super) const CAT019_ITEMS: &[Item] = &[
         code("rsi", 8), spare(1), flag("rs1090"), flag("tx1030"), flag("tx1090"), flag("rss"),
         flag("rso"), spare(2),
     ]),
-    // Reference transponders
+    // Reference transponders. The edition names four, and real systems go on in the same way.
     extended("I553", &[
         &[code("reftr1", 2), spare(2), code("reftr2", 2), spare(1)],
         &[code("reftr3", 2), spare(2), code("reftr4", 2), spare(1)],
+        &[code("reftr5", 2), spare(2), code("reftr6", 2), spare(1)],
+        &[code("reftr7", 2), spare(2), code("reftr8", 2), spare(1)],
+        &[code("reftr9", 2), spare(2), code("reftr10", 2), spare(1)],
+        &[code("reftr11", 2), spare(2), code("reftr12", 2), spare(1)],
+        &[code("reftr13", 2), spare(2), code("reftr14", 2), spare(1)],
+        &[code("reftr15", 2), spare(2), code("reftr16", 2), spare(1)],
     ]),
 
     // The system's reference point

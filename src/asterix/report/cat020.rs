@@ -1,10 +1,12 @@
 //! A CAT020 report, of a fix by multilateration or of a position that one receiver decoded.
 
+use nalgebra::{Matrix2, Vector2};
+
 use super::target::{Plot, Squitter, Target, word};
 use super::times::time_of_day;
 use crate::asterix::value::group;
 use crate::asterix::{Edition, Record, Station, Value};
-use crate::geo::{METRES_PER_FOOT, METRES_PER_SECOND_PER_KNOT, Site};
+use crate::geo::{METRES_PER_FOOT, METRES_PER_SECOND_PER_KNOT, Position, Site};
 use crate::mlat::{Covariance, Fix};
 use crate::modes::{Address, Bits, Body, GroundVelocity, Source};
 use crate::time::Timestamp;
@@ -22,9 +24,8 @@ const ADVISORY_REGISTER: u64 = 0x30;
 const ICAO_ADDRESS: u8 = 0;
 const OTHER_ADDRESS: u8 = 1;
 const NOT_ADSB: u8 = 2;
-const NO_DF18: u8 = 3;
 // I020/030
-const ILLEGAL_ADDRESS: u8 = 16;
+const DUPLICATE_OR_ILLEGAL_ADDRESS: u8 = 16;
 const ERROR_CORRECTED: u8 = 17;
 const UNDECODABLE_ALTITUDE: u8 = 18;
 // I020/170 CDM
@@ -37,30 +38,38 @@ const CALLSIGN_DOWNLINKED: u8 = 2;
 
 pub(super) fn report(station: &Station, edition: Edition, target: Target<'_>) -> Record {
     let (aircraft, plot) = (target.aircraft, target.plot);
-    let position = plot.position();
     let mut record = station.record(edition);
     let circumstances = (target.has_spi(), target.is_on_ground());
     record.put("I020", descriptor(station, edition, plot, circumstances));
-    record.put("I140", time_of_day(plot.time()));
-    record.put("I041", group! { lat: position.lat, lon: position.lon });
-    record.put("I042", station.site.map(|site| cartesian(site, target)));
+    record.put("I140", time_of_day(target.time()));
     record.put("I161", group! { trn: target.track_number });
     record.put("I170", track_status(target));
-    record.put("I202", velocity(target));
+    if let Some(plot) = plot {
+        let position = plot.position();
+        let axes = axes(station.site, position);
+        record.put("I041", group! { lat: position.lat, lon: position.lon });
+        record.put(
+            "I042",
+            station.site.map(|site| cartesian(site, position, target)),
+        );
+        let velocity = velocity_mps(target).map(|east_north| axes * east_north);
+        record.put(
+            "I202",
+            velocity.map(|v| group! { vx_mps: v.x, vy_mps: v.y }),
+        );
+        if let Plot::Fix(fix) = plot {
+            let receivers = fix.stations.iter().map(|index| index as u64 + 1);
+            record.put("I400", receivers.collect::<Vec<_>>());
+            record.put("I500", accuracy(fix, axes));
+        }
+    }
 
-    let garbled = plot.squitter().is_some_and(was_corrected);
-    let level = altitude_ft(target).map(|feet| f64::from(feet) / 100.0);
-    record.put("I090", level.map(|level| group! { g: garbled, fl: level }));
+    record.put("I090", flight_level(target));
     let height = target.in_flight(aircraft.geo_altitude_ft).value();
     record.put("I105", group! { geo_height_ft: height });
 
     record.put("I220", group! { address: aircraft.address.value() });
-    let is_held_over = target.motion(aircraft.squawk).is_none();
-    let squawk = target.identity(aircraft.squawk).value();
-    record.put(
-        "I070",
-        squawk.map(|code| group! { l: is_held_over, mode3a: code.to_string() }),
-    );
+    record.put("I070", target.squawk_item());
     let callsign = target.identity(aircraft.callsign).value();
     let identification =
         callsign.map(|name| group! { sti: CALLSIGN_DOWNLINKED, callsign: name.as_str() });
@@ -73,16 +82,6 @@ pub(super) fn report(station: &Station, edition: Edition, target: Target<'_>) ->
         .map(|known| as_register_3_0(known.value.bits));
     record.put("I260", group! { advisory: advisory });
     record.put("I030", warnings(target));
-    if let Plot::Fix(fix) = plot {
-        record.put("I500", accuracy(fix));
-        record.put(
-            "I400",
-            fix.stations
-                .iter()
-                .map(|index| index as u64 + 1)
-                .collect::<Vec<_>>(),
-        );
-    }
     record
 }
 
@@ -91,12 +90,12 @@ pub(super) fn end_of_track(
     station: &Station,
     edition: Edition,
     (address, track_number): (Address, Option<u16>),
-    last: &Plot,
+    last: Option<&Plot>,
     now: Timestamp,
 ) -> Record {
     let mut record = station.record(edition);
     let on_surface = last
-        .squitter()
+        .and_then(Plot::squitter)
         .is_some_and(|squitter| squitter.place.surface);
     record.put(
         "I020",
@@ -112,57 +111,74 @@ pub(super) fn end_of_track(
 fn descriptor(
     station: &Station,
     edition: Edition,
-    plot: &Plot,
+    plot: Option<&Plot>,
     (spi, on_ground): (bool, bool),
 ) -> Option<Value> {
     // Another system's fixes are relayed in frames of DF18, which the aircraft did not send.
-    let is_fix = plot.source() == Source::Mlat;
+    let is_fix = plot.map(Plot::source) == Some(Source::Mlat);
     let df18 = plot
-        .squitter()
+        .and_then(Plot::squitter)
         .filter(|squitter| !squitter.is_from_transponder() && !is_fix);
-    let address_type = match df18.map(Squitter::capability_or_control) {
-        None => NO_DF18,
-        Some(0) => ICAO_ADDRESS,
-        Some(1) => OTHER_ADDRESS,
-        Some(_) => NOT_ADSB,
-    };
+    // Consumers of the editions before 1.10 misread the octet that holds this, so it is not sent
+    // just to say that there is no information.
+    let address_type = df18.map(|squitter| match squitter.capability_or_control() {
+        0 => ICAO_ADDRESS,
+        1 => OTHER_ADDRESS,
+        _ => NOT_ADSB,
+    });
     group! {
         ms: is_fix,
         spi: spi,
         gbs: on_ground,
         sim: station.simulated,
-        cf: (edition != Edition::Cat020V1_9).then_some(address_type),
+        cf: address_type.filter(|_| edition != Edition::Cat020V1_9),
     }
 }
 
-fn altitude_ft(target: Target<'_>) -> Option<i32> {
-    let tracked = target.in_flight(target.aircraft.altitude_ft).value();
-    match target.plot {
-        Plot::Fix(fix) => fix.altitude_ft.or(tracked),
-        Plot::Squitter(_) => tracked,
-    }
+/// The altitude, and whether it is held from another frame than the position's.
+fn altitude_ft(target: Target<'_>) -> Option<(i32, bool)> {
+    let own = target.plot.and_then(|plot| match plot {
+        Plot::Fix(fix) => fix.altitude_ft,
+        Plot::Squitter(squitter) => squitter.message.altitude_ft(),
+    });
+    let tracked = target.in_flight(target.aircraft.altitude_ft);
+    own.map(|feet| (feet, false))
+        .or(tracked.map(|known| (known.value, known.time != target.time())))
+}
+
+fn flight_level(target: Target<'_>) -> Option<Value> {
+    let (feet, is_held) = altitude_ft(target)?;
+    let garbled = !is_held && target.squitter().is_some_and(was_corrected);
+    group! { v: is_held, g: garbled, fl: f64::from(feet) / 100.0 }
 }
 
 /// East and north in the plane that touches the ellipsoid at the site.
-fn cartesian(site: Site, target: Target<'_>) -> Option<Value> {
+fn cartesian(site: Site, position: Position, target: Target<'_>) -> Option<Value> {
     let geometric = target.in_flight(target.aircraft.geo_altitude_ft).value();
-    let feet = geometric.or_else(|| altitude_ft(target));
+    let feet = geometric.or_else(|| Some(altitude_ft(target)?.0));
     let height_m = feet.map_or(site.height_m, |feet| f64::from(feet) * METRES_PER_FOOT);
-    let offset = target.plot.position().to_ecef(height_m) - site.position.to_ecef(site.height_m);
+    let offset = position.to_ecef(height_m) - site.position.to_ecef(site.height_m);
     let local = site.position.enu_rotation() * offset;
     group! { x_m: local.x, y_m: local.y }
 }
 
-fn velocity(target: Target<'_>) -> Option<Value> {
-    if let Plot::Fix(fix) = target.plot {
-        return group! { vx_mps: fix.velocity?.east_mps, vy_mps: fix.velocity?.north_mps };
+/// From east and north at `position` to the axes of [`cartesian`]. The meridians converge, so the
+/// two differ by a degree for every 110 km to the east or west, at latitude 45.
+fn axes(site: Option<Site>, position: Position) -> Matrix2<f64> {
+    site.map_or_else(Matrix2::identity, |site| {
+        let rotation = site.position.enu_rotation() * position.enu_rotation().transpose();
+        rotation.fixed_view::<2, 2>(0, 0).into_owned()
+    })
+}
+
+/// East and north at the aircraft.
+fn velocity_mps(target: Target<'_>) -> Option<Vector2<f64>> {
+    if let Some(Plot::Fix(fix)) = target.plot {
+        return fix.velocity.map(|v| Vector2::new(v.east_mps, v.north_mps));
     }
-    let (speed, track_deg) = target.ground_vector()?;
-    let motion = GroundVelocity::from_polar(speed.value, track_deg);
-    group! {
-        vx_mps: motion.east_kt * METRES_PER_SECOND_PER_KNOT,
-        vy_mps: motion.north_kt * METRES_PER_SECOND_PER_KNOT,
-    }
+    let (speed_kt, track_deg) = target.ground_vector()?.value;
+    let motion = GroundVelocity::from_polar(speed_kt, track_deg);
+    Some(Vector2::new(motion.east_kt, motion.north_kt) * METRES_PER_SECOND_PER_KNOT)
 }
 
 fn track_status(target: Target<'_>) -> Option<Value> {
@@ -176,18 +192,19 @@ fn track_status(target: Target<'_>) -> Option<Value> {
         _ => MAINTAINING,
     };
     let (is_tentative, is_filtered) = match target.plot {
-        Plot::Squitter(squitter) => (!squitter.place.validated, false),
-        Plot::Fix(fix) => (fix.velocity.is_none(), true),
+        Some(Plot::Squitter(squitter)) => (!squitter.place.validated, false),
+        Some(Plot::Fix(fix)) => (fix.velocity.is_none(), true),
+        None => (false, false),
     };
     let turn_dps = target.in_flight(target.aircraft.track_rate_dps).value();
     let is_turning = turn_dps.is_some_and(|rate| rate.abs() >= MANOEUVRE_DPS);
-    group! { cnf: is_tentative, cdm: trend, mah: is_turning, sth: is_filtered }
+    group! { cnf: is_tentative, cst: target.plot.is_none(), cdm: trend, mah: is_turning, sth: is_filtered }
 }
 
 /// None for what is not a transponder.
 fn capability(target: Target<'_>) -> Option<Value> {
     let aircraft = target.aircraft;
-    let own = target.plot.squitter().filter(|s| s.is_from_transponder());
+    let own = target.squitter().filter(|s| s.is_from_transponder());
     let announced = own
         .map(Squitter::capability_or_control)
         .or(aircraft.capability.value());
@@ -245,10 +262,10 @@ fn has_undecodable_altitude(squitter: &Squitter) -> bool {
 }
 
 fn warnings(target: Target<'_>) -> Vec<Option<u8>> {
-    let (squitter, address) = (target.plot.squitter(), target.aircraft.address);
+    let (squitter, address) = (target.squitter(), target.aircraft.address);
     let is_illegal = address.is_icao() && matches!(address.value(), 0 | 0xff_ffff);
     vec![
-        is_illegal.then_some(ILLEGAL_ADDRESS),
+        (is_illegal || target.aircraft.duplicate_address).then_some(DUPLICATE_OR_ILLEGAL_ADDRESS),
         squitter
             .is_some_and(was_corrected)
             .then_some(ERROR_CORRECTED),
@@ -258,19 +275,20 @@ fn warnings(target: Target<'_>) -> Vec<Option<u8>> {
     ]
 }
 
-fn accuracy(fix: &Fix) -> Option<Value> {
-    let ([dop_x, dop_y, dop_xy], [x, y, xy]) = (spread(fix.dilution)?, spread(fix.covariance)?);
+fn accuracy(fix: &Fix, axes: Matrix2<f64>) -> Option<Value> {
+    let [dop_x, dop_y, dop_xy] = spread(fix.dilution, axes)?;
+    let [x, y, xy] = spread(fix.covariance, axes)?;
     group! {
         dop: group! { x: dop_x, y: dop_y, xy: dop_xy },
         sdp: group! { x_m: x, y_m: y, xy: xy },
     }
 }
 
-/// The two standard deviations, and the size of their correlation: its field has no sign.
-fn spread(covariance: Covariance) -> Option<[f64; 3]> {
-    let (east, north) = (covariance.east.sqrt(), covariance.north.sqrt());
-    let correlation = (covariance.east_north / (east * north)).abs();
-    correlation
-        .is_finite()
-        .then_some([east, north, correlation])
+/// The standard deviations along the two axes, and their correlation.
+fn spread(local: Covariance, axes: Matrix2<f64>) -> Option<[f64; 3]> {
+    let local = Matrix2::new(local.east, local.east_north, local.east_north, local.north);
+    let turned = axes * local * axes.transpose();
+    let (x, y) = (turned.m11.sqrt(), turned.m22.sqrt());
+    let correlation = turned.m12 / (x * y);
+    correlation.is_finite().then_some([x, y, correlation])
 }

@@ -1,14 +1,17 @@
 //! Records from tracks, and from the state of the station.
+//!
+//! `reporter` decides when an aircraft is reported. `target` chooses its values that are fit to
+//! send, and `cat020` and `cat021` put them into items. `service` makes the status messages.
 
 mod cat020;
 mod cat021;
-mod cat021_codes;
-mod cat021_expansion;
 mod reporter;
 mod service;
 mod target;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 mod times;
 
 pub use reporter::Reporter;

@@ -1,4 +1,4 @@
-//! Which positions are reported, when, and under which track number.
+//! Which aircraft are reported, when, and under which track number.
 
 use std::collections::VecDeque;
 
@@ -9,12 +9,16 @@ use super::{cat020, cat021};
 use crate::asterix::{Edition, Record, Station};
 use crate::geo::Site;
 use crate::mlat::Fix;
-use crate::modes::{Address, Reception, Source};
+use crate::modes::{Address, Emergency, Reception, Source};
 use crate::time::Timestamp;
-use crate::track::{Aircraft, TrackId, Tracker, Update};
+use crate::track::{Aircraft, TrackId, Tracker, Update, Value};
 
 /// Item 161 has twelve bits. Some consumers take 0 for "none".
 const TRACK_NUMBERS: std::ops::RangeInclusive<u16> = 1..=4095;
+/// After four lost position squitters, an emergency is reported without a position.
+const POSITION_LOST_S: f64 = 2.0;
+/// The shortest time between such reports, if nothing changes.
+const EMERGENCY_PERIOD_S: f64 = 1.0;
 
 /// Turns a [`Tracker`]'s updates into target reports.
 ///
@@ -31,14 +35,25 @@ pub struct Reporter {
     period: Option<i64>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Track {
     /// None until the first report, and while all the numbers are taken.
     number: Option<u16>,
-    latest: Plot,
+    latest: Option<Plot>,
     /// The latest position is yet to be reported.
-    is_pending: bool,
-    was_reported: bool,
+    owes_position: bool,
+    /// The aircraft has told of an emergency, or of its end, since its last report.
+    owes_emergency: bool,
+    /// The time of the last report, and the emergency that it told of.
+    reported: Option<(Timestamp, Option<Emergency>)>,
+}
+
+impl Track {
+    /// Whether a report without a position is due.
+    fn is_emergency_due(&self, aircraft: &Aircraft, now: Timestamp) -> bool {
+        let placed = self.latest.as_ref().map_or(aircraft.first_seen, Plot::time);
+        self.owes_emergency && now.seconds_since(placed).abs() >= POSITION_LOST_S
+    }
 }
 
 impl Reporter {
@@ -66,7 +81,7 @@ impl Reporter {
         )
     }
 
-    /// Reports in CAT021, or else in this edition of CAT020.
+    /// Reports in this edition of CAT020 or CAT021.
     pub(crate) fn new(edition: Edition, station: Station) -> Self {
         Self {
             station,
@@ -87,17 +102,27 @@ impl Reporter {
     }
 
     pub(crate) fn is_cat021(&self) -> bool {
-        self.edition == Edition::Cat021V2_4
+        self.edition.category() == Edition::Cat021V2_4.category()
     }
 
-    /// The report of the aircraft's whole state, if the frame gave it a new position.
+    /// The report of the aircraft's whole state, if the frame gave it a new position. An aircraft
+    /// in an emergency is also reported when it has given no position for two seconds.
     pub fn update(&mut self, reception: &Reception, update: &Update<'_>) -> Option<Record> {
-        let squitter = Squitter {
+        let squitter = update.place.map(|place| Squitter {
             reception: *reception,
             message: update.message,
-            place: update.place?,
-        };
-        self.plot(Plot::Squitter(squitter), update.aircraft)
+            place,
+        });
+        match squitter {
+            _ if !update.aircraft.is_confirmed() || update.sender_unknown => None,
+            Some(squitter) => self.plot(Plot::Squitter(squitter), update.aircraft),
+            None => {
+                if is_adsb(update.message.source) && self.emergency_of(update.aircraft).is_some() {
+                    self.tracks.entry(update.aircraft.id()).or_default();
+                }
+                self.hear(update.aircraft, reception.time)
+            }
+        }
     }
 
     pub(crate) fn fix(&mut self, fix: &Fix, aircraft: &Aircraft) -> Option<Record> {
@@ -105,207 +130,163 @@ impl Reporter {
     }
 
     fn plot(&mut self, plot: Plot, aircraft: &Aircraft) -> Option<Record> {
-        let is_adsb = matches!(plot.source(), Source::Adsb | Source::Adsr);
-        if !aircraft.is_confirmed() || (self.is_cat021() && !is_adsb) {
-            return None;
+        if self.is_cat021() && !is_adsb(plot.source()) {
+            return self.hear(aircraft, plot.time());
         }
-        let track = self.tracks.entry(aircraft.id()).or_insert(Track {
-            number: None,
-            latest: plot,
-            is_pending: true,
-            was_reported: false,
-        });
-        (track.latest, track.is_pending) = (plot, true);
-        match self.station.report_period {
+        let track = self.tracks.entry(aircraft.id()).or_default();
+        (track.latest, track.owes_position) = (Some(plot), true);
+        match self.period_at(plot.time()) {
             None => self.report(aircraft, plot.time()),
-            Some(_) => None,
+            Some(period) => {
+                self.period.get_or_insert(period);
+                None
+            }
         }
     }
 
-    /// At the start of each report period, the reports of the aircraft that have a new position.
-    pub(crate) fn periodic(&mut self, now: Timestamp, tracker: &Tracker) -> Vec<Record> {
-        let Some(length) = self.station.report_period else {
-            return Vec::new();
-        };
-        let period = now.unix_nanos().div_euclid(length.as_nanos() as i64);
-        if self
-            .period
-            .replace(period)
-            .is_none_or(|last| last == period)
-        {
-            return Vec::new();
-        }
-        let aircraft = self.ids().into_iter().filter_map(|id| tracker.by_id(id));
-        aircraft
-            .filter_map(|aircraft| self.report(aircraft, now))
-            .collect()
-    }
-
-    fn report(&mut self, aircraft: &Aircraft, now: Timestamp) -> Option<Record> {
+    /// Notes that an aircraft was heard without a position, which may give a report of its emergency.
+    pub(crate) fn hear(&mut self, aircraft: &Aircraft, now: Timestamp) -> Option<Record> {
+        let emergency = self.emergency_of(aircraft);
         let track = self.tracks.get_mut(&aircraft.id())?;
-        if !std::mem::take(&mut track.is_pending) || track.latest.is_stale(now) {
+        let is_repeat_due = |time| now.seconds_since(time).abs() >= EMERGENCY_PERIOD_S;
+        track.owes_emergency = match track.reported {
+            Some((time, told)) => told != emergency || emergency.is_some() && is_repeat_due(time),
+            None => emergency.is_some(),
+        };
+        let is_due = self.station.report_period.is_none() && track.is_emergency_due(aircraft, now);
+        is_due.then(|| self.report(aircraft, now))?
+    }
+
+    /// The emergency, as far as the category can tell of it: CAT020 has only the squawk.
+    fn emergency_of(&self, aircraft: &Aircraft) -> Option<Emergency> {
+        let target = self.target(aircraft, None, aircraft.last_seen);
+        match self.is_cat021() {
+            true => target.emergency().value(),
+            false => target.identity(aircraft.squawk)?.value.emergency(),
+        }
+    }
+
+    fn period_at(&self, time: Timestamp) -> Option<i64> {
+        let length = self.station.report_period?;
+        Some(time.unix_nanos().div_euclid(length.as_nanos() as i64))
+    }
+
+    /// The reports that time alone makes due: all that are owed at the end of a report period, or
+    /// without periods, those of emergencies whose position has not come.
+    pub(crate) fn tick(&mut self, now: Timestamp, tracker: &Tracker) -> Vec<Record> {
+        let period = self.period_at(now);
+        let last = std::mem::replace(&mut self.period, period);
+        let due = match period {
+            Some(_) if last.is_none() || last == period => return Vec::new(),
+            Some(_) => self.ids(|_, _| true),
+            None => self.ids(|id, track| {
+                track.owes_emergency
+                    && tracker
+                        .by_id(id)
+                        .is_some_and(|one| track.is_emergency_due(one, now))
+            }),
+        };
+        let aircraft = due.into_iter().filter_map(|id| tracker.by_id(id));
+        aircraft.filter_map(|one| self.report(one, now)).collect()
+    }
+
+    /// The report that the aircraft is owed, if any.
+    fn report(&mut self, aircraft: &Aircraft, now: Timestamp) -> Option<Record> {
+        let emergency = self.emergency_of(aircraft);
+        let track = self.tracks.get_mut(&aircraft.id())?;
+        let plot = track
+            .latest
+            .filter(|_| std::mem::take(&mut track.owes_position));
+        if !std::mem::take(&mut track.owes_emergency) && plot.is_none() {
             return None;
         }
-        track.was_reported = true;
+        track.reported = Some((now, emergency));
         track.number = track.number.or_else(|| self.free_numbers.pop_front());
+        let track_number = track.number;
         let target = Target {
-            aircraft,
-            plot: &track.latest,
-            now,
-            track_number: track.number,
+            track_number,
+            ..self.target(aircraft, plot.as_ref(), now)
         };
-        Some(match self.edition {
-            Edition::Cat021V2_4 => cat021::report(&self.station, target, target.plot.squitter()?),
-            edition => cat020::report(&self.station, edition, target),
-        })
+        Some(self.without_omissions(match self.is_cat021() {
+            true => cat021::report(&self.station, self.edition, target),
+            false => cat020::report(&self.station, self.edition, target),
+        }))
+    }
+
+    fn target<'a>(
+        &self,
+        aircraft: &'a Aircraft,
+        plot: Option<&'a Plot>,
+        now: Timestamp,
+    ) -> Target<'a> {
+        Target {
+            aircraft,
+            plot,
+            has_ages: self.is_cat021() && !self.edition.is_early_cat021(),
+            now,
+            track_number: None,
+        }
+    }
+
+    fn without_omissions(&self, mut record: Record) -> Record {
+        let omissions = self.station.omissions.iter();
+        for item in omissions.filter_map(|omission| omission.item_in(self.edition)) {
+            record.take(item);
+            cat021::drop_age(&mut record, item);
+        }
+        record
     }
 
     /// Ends an aircraft's track and frees its number. In CAT020 this gives a last report.
     pub fn expire(&mut self, address: Address, now: Timestamp) -> Option<Record> {
         // Of several aircraft on the address, it is the one that has been silent longest.
         let ids = (0..TrackId::PER_ADDRESS).map(|ordinal| TrackId { address, ordinal });
-        let heard = ids.filter_map(|id| Some((self.tracks.get(&id)?.latest.time(), id)));
+        let heard = ids.filter_map(|id| Some((self.tracks.get(&id)?.reported.map(|r| r.0), id)));
         self.end_track(heard.min()?.1, now)
     }
 
-    pub(crate) fn end_track(&mut self, id: TrackId, now: Timestamp) -> Option<Record> {
+    /// As [`Self::expire`], after the report that the aircraft is still owed.
+    pub(crate) fn close(&mut self, aircraft: &Aircraft, now: Timestamp) -> Vec<Record> {
+        let last = [
+            self.report(aircraft, now),
+            self.end_track(aircraft.id(), now),
+        ];
+        last.into_iter().flatten().collect()
+    }
+
+    fn end_track(&mut self, id: TrackId, now: Timestamp) -> Option<Record> {
         let track = self.tracks.remove(&id)?;
         self.free_numbers.extend(track.number);
-        (track.was_reported && !self.is_cat021()).then(|| {
-            let names = (id.address, track.number);
-            cat020::end_of_track(&self.station, self.edition, names, &track.latest, now)
+        (track.reported.is_some() && !self.is_cat021()).then(|| {
+            let (names, last) = ((id.address, track.number), track.latest.as_ref());
+            self.without_omissions(cat020::end_of_track(
+                &self.station,
+                self.edition,
+                names,
+                last,
+                now,
+            ))
         })
     }
 
-    /// Ends every track.
-    pub(crate) fn finish(&mut self, now: Timestamp) -> Vec<Record> {
-        let ids = self.ids().into_iter();
-        ids.filter_map(|id| self.end_track(id, now)).collect()
+    /// Closes every track.
+    pub(crate) fn finish(&mut self, now: Timestamp, tracker: &Tracker) -> Vec<Record> {
+        let all = self
+            .ids(|_, _| true)
+            .into_iter()
+            .filter_map(|id| tracker.by_id(id));
+        all.flat_map(|aircraft| self.close(aircraft, now)).collect()
     }
 
     /// In rising order, so that a replay gives the same bytes everywhere.
-    fn ids(&self) -> Vec<TrackId> {
-        let mut ids: Vec<_> = self.tracks.keys().copied().collect();
+    fn ids(&self, wanted: impl Fn(TrackId, &Track) -> bool) -> Vec<TrackId> {
+        let chosen = self.tracks.iter().filter(|&(&id, track)| wanted(id, track));
+        let mut ids: Vec<_> = chosen.map(|(&id, _)| id).collect();
         ids.sort_unstable();
         ids
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use serde_json::json;
-
-    use super::*;
-    use crate::asterix::report::testing::as_received;
-    use crate::geo::Position;
-    use crate::mlat::{Covariance, Velocity};
-    use crate::modes::{MLAT_RESULT_CLOCK, encode};
-
-    const ADDRESS: Address = Address::icao(0x4d_2023);
-    const PLACE: Position = Position {
-        lat: 45.0,
-        lon: 5.0,
-    };
-
-    /// The last report that three position squitters give, once `change` has had its way with each.
-    fn report(
-        mut reporter: Reporter,
-        suspect: bool,
-        change: impl Fn(&mut Reception),
-    ) -> Option<serde_json::Value> {
-        let mut tracker = Tracker::default();
-        let reports = [false, true, false]
-            .into_iter()
-            .zip(0..)
-            .filter_map(|(odd, second)| {
-                let frame = encode::squitter(
-                    ADDRESS,
-                    false,
-                    encode::airborne_position(11, PLACE, odd, 9000),
-                );
-                let mut reception =
-                    Reception::new(frame, Timestamp::from_unix_seconds(second.into()));
-                change(&mut reception);
-                tracker.set_position_suspect(ADDRESS, suspect);
-                reporter.update(&reception, &tracker.update(&reception)?)
-            });
-        reports.last().as_ref().map(as_received)
-    }
-
-    #[test]
-    fn a_suspect_position_fails_the_independent_check() {
-        let descriptor =
-            |suspect| report(Reporter::cat021(0, 1), suspect, |_| ()).unwrap()["I040"].take();
-        let (honest, suspect) = (descriptor(false), descriptor(true));
-        assert_eq!(honest.get("ipc"), None);
-        assert_eq!(json!([suspect["ipc"], suspect["cl"]]), json!([1, 1]));
-    }
-
-    #[test]
-    fn a_relayed_fix_is_multilateration_and_not_adsb() {
-        let relay = |reception: &mut Reception| reception.clock = Some(MLAT_RESULT_CLOCK);
-        assert_eq!(report(Reporter::cat021(0, 1), false, relay), None);
-        assert_eq!(
-            report(Reporter::cat020(0, 1), false, relay).unwrap()["I020"]["ms"],
-            1
-        );
-    }
-
-    #[test]
-    fn a_corrected_frame_is_flagged() {
-        let correct = |reception: &mut Reception| {
-            (reception.signal.corrected_bits, reception.address_known) = (Some(1), true);
-        };
-        let report = report(Reporter::cat020(0, 1), false, correct).unwrap();
-        assert_eq!(
-            json!([report["I030"], report["I090"]["g"]]),
-            json!([[17], 1])
-        );
-    }
-
-    #[test]
-    fn a_fix_tells_its_receivers_and_its_accuracy() {
-        let covariance = |east, north, east_north| Covariance {
-            east,
-            north,
-            east_north,
-        };
-        let fix = Fix {
-            time: Timestamp::from_unix_seconds(10.0),
-            address: ADDRESS.value(),
-            position: PLACE,
-            altitude_ft: Some(9000),
-            velocity: Some(Velocity {
-                east_mps: -100.0,
-                north_mps: 50.0,
-            }),
-            covariance: covariance(400.0, 100.0, -100.0),
-            dilution: covariance(4.0, 1.0, 0.0),
-            error_m: 45.0,
-            stations: [0, 2, 9].into_iter().collect(),
-        };
-        let mut tracker = Tracker::default();
-        let aircraft = tracker
-            .update_with_fix(ADDRESS, fix.time, PLACE, None, None)
-            .unwrap();
-        assert_eq!(Reporter::cat021(0, 1).fix(&fix, aircraft), None);
-
-        let report = as_received(&Reporter::cat020(0, 1).fix(&fix, aircraft).unwrap());
-        let values = [
-            &report["I020"]["ms"],
-            &report["I170"]["sth"],
-            &report["I090"]["fl"],
-        ];
-        assert_eq!(json!(values), json!([1, 1, 90.0]));
-        assert_eq!(report["I202"], json!({"vx_mps": -100.0, "vy_mps": 50.0}));
-        assert_eq!(report["I400"], json!([1, 3, 10]));
-        assert_eq!(
-            report["I500"]["dop"],
-            json!({"x": 2.0, "y": 1.0, "xy": 0.0})
-        );
-        assert_eq!(
-            report["I500"]["sdp"],
-            json!({"x_m": 20.0, "y_m": 10.0, "xy": 0.5})
-        );
-    }
+fn is_adsb(source: Source) -> bool {
+    matches!(source, Source::Adsb | Source::Adsr)
 }

@@ -3,12 +3,16 @@
 use crate::asterix::value::group;
 use crate::geo::Position;
 use crate::mlat::Fix;
-use crate::modes::{Advisory, Bits, Message, OperationalStatus, Reception, Source};
+use crate::modes::{
+    Advisory, Bits, Emergency, Integrity, Message, OperationalStatus, Reception, Source,
+};
 use crate::time::Timestamp;
 use crate::track::{Aircraft, Known, Place, Value};
 
 /// Altitudes, speeds and angles: a little over one turn of the slowest radar that asks for them.
 const MOTION_LIFE_S: f64 = 15.0;
+/// The same in an edition that cannot state their ages: about one turn of an approach radar.
+const UNDATED_MOTION_LIFE_S: f64 = 5.0;
 /// Status, quality and intent: as old as I021/295 can state.
 const STATUS_LIFE_S: f64 = 25.5;
 /// Callsign, category and squawk: ten of the slowest identification squitters.
@@ -71,24 +75,39 @@ impl Plot {
             Self::Fix(_) => None,
         }
     }
-
-    pub(super) fn is_stale(&self, now: Timestamp) -> bool {
-        now.seconds_since(self.time()).abs() > MOTION_LIFE_S
-    }
 }
 
 /// An aircraft at the moment of a report.
 #[derive(Clone, Copy)]
 pub(super) struct Target<'a> {
     pub(super) aircraft: &'a Aircraft,
-    pub(super) plot: &'a Plot,
+    /// None in the report of an emergency whose sender gives no position.
+    pub(super) plot: Option<&'a Plot>,
+    /// The edition can say how old each value is.
+    pub(super) has_ages: bool,
     pub(super) now: Timestamp,
     pub(super) track_number: Option<u16>,
 }
 
-impl Target<'_> {
+impl<'a> Target<'a> {
+    /// The moment that the report describes, which in a periodic report may be long past.
+    pub(super) fn time(&self) -> Timestamp {
+        self.plot.map_or(self.now, Plot::time)
+    }
+
+    pub(super) fn squitter(&self) -> Option<&'a Squitter> {
+        self.plot?.squitter()
+    }
+
+    /// The service by which the position came, or else by which the aircraft is heard.
+    pub(super) fn link(&self) -> Source {
+        self.plot
+            .map_or_else(|| self.aircraft.source(), Plot::source)
+    }
+
     pub(super) fn motion<T>(&self, known: Option<Known<T>>) -> Option<Known<T>> {
         self.current(known, MOTION_LIFE_S)
+            .filter(|known| self.has_ages || known.age_s(self.time()) <= UNDATED_MOTION_LIFE_S)
     }
 
     /// What is left from the approach does not hold on the runway.
@@ -108,13 +127,15 @@ impl Target<'_> {
     fn current<T>(&self, known: Option<Known<T>>, life_s: f64) -> Option<Known<T>> {
         known.filter(|known| {
             let is_hearsay = matches!(known.source, Source::Tisb | Source::Mlat);
-            known.age_s(self.now) <= life_s && (!is_hearsay || known.source == self.plot.source())
+            let is_recent = known.age_s(self.time()) <= life_s
+                || (self.time()..=self.now).contains(&known.time);
+            is_recent && (!is_hearsay || Some(known.source) == self.plot.map(Plot::source))
         })
     }
 
     /// Whether the position came in a surface report.
     pub(super) fn is_on_surface(&self) -> bool {
-        self.plot.squitter().is_some_and(|s| s.place.surface)
+        self.squitter().is_some_and(|s| s.place.surface)
     }
 
     pub(super) fn is_on_ground(&self) -> bool {
@@ -137,11 +158,44 @@ impl Target<'_> {
         self.status(self.aircraft.operational_status)
     }
 
-    /// The speed in knots and the track in degrees, with the time of the speed.
-    pub(super) fn ground_vector(&self) -> Option<(Known<f64>, f64)> {
+    /// The emergency that the aircraft declares, by its state or else by its squawk.
+    pub(super) fn emergency(&self) -> Option<Known<Emergency>> {
+        let stated = self.status(self.aircraft.emergency);
+        stated
+            .filter(|state| state.value != Emergency::None)
+            .or_else(|| {
+                let squawk = self.identity(self.aircraft.squawk)?;
+                squawk.value.emergency().map(|state| squawk.map(|_| state))
+            })
+    }
+
+    /// The squawk, and whether it has been held over from an earlier turn of the radars.
+    pub(super) fn squawk_item(&self) -> Option<crate::asterix::Value> {
+        let squawk = self.identity(self.aircraft.squawk)?;
+        let is_held_over = self.current(Some(squawk), MOTION_LIFE_S).is_none();
+        group! { l: is_held_over, mode3a: squawk.value.to_string() }
+    }
+
+    /// Of the position, by the version and by those supplements that are recent enough.
+    pub(super) fn integrity(&self) -> Integrity {
+        let supplements = self.aircraft.supplements(self.time(), STATUS_LIFE_S);
+        let graded = self
+            .squitter()
+            .and_then(|s| s.message.integrity(self.version(), supplements));
+        graded.unwrap_or_default()
+    }
+
+    /// The speed in knots and the track in degrees, as of the older of the two.
+    pub(super) fn ground_vector(&self) -> Option<Known<(f64, f64)>> {
         let speed = self.motion(self.aircraft.ground_speed_kt)?;
-        let track_deg = self.motion(self.aircraft.track_deg).value();
-        Some((speed, track_deg.or((speed.value == 0.0).then_some(0.0))?))
+        let at_rest = (speed.value == 0.0).then(|| speed.map(|_| 0.0));
+        let track = self.motion(self.aircraft.track_deg).or(at_rest)?;
+        let older = if track.time < speed.time {
+            track
+        } else {
+            speed
+        };
+        Some(older.map(|_| (speed.value, track.value)))
     }
 
     /// An advisory that is in force, or has just ended.
@@ -155,7 +209,9 @@ impl Target<'_> {
         let registers = self.aircraft.registers();
         registers
             .filter(|(number, _)| !IDENTIFICATION_AND_ADVISORY_REGISTERS.contains(number))
-            .filter_map(|(number, bits)| Some((number, self.motion(Some(bits))?.value)))
+            .filter_map(|(number, bits)| {
+                Some((number, self.current(Some(bits), MOTION_LIFE_S)?.value))
+            })
             .map(|(number, bits)| {
                 group! { mbdata: word(bits), bds1: number >> 4, bds2: number & 0xf }
             })

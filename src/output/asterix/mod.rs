@@ -1,20 +1,21 @@
 //! ASTERIX as an output format: target reports, with service messages between them.
+//!
+//! The records come from `crate::asterix`. `status` says when a service message is due.
 
 mod status;
 
 use self::status::StatusMessages;
 use super::{Context, Encoder, Event, Records, Snapshot};
-use crate::asterix::{Edition, Record, Reporter, Station};
+use crate::asterix::{Edition, Framing, Record, Recorder, Reporter, Station};
+use crate::time::Timestamp;
 
 /// Where the station's status goes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum ServiceMessages {
-    /// To network destinations only
+    /// To network destinations only.
     #[default]
     Auto,
-    /// To files and pipes too
     On,
-    /// Nowhere
     Off,
 }
 
@@ -23,6 +24,9 @@ pub(crate) enum ServiceMessages {
 pub(crate) struct Settings {
     pub(crate) station: Station,
     pub(crate) cat020_edition: Edition,
+    pub(crate) cat021_edition: Edition,
+    /// For files and pipes. The network always gets bare blocks.
+    pub(crate) framing: Framing,
     pub(crate) service_messages: ServiceMessages,
 }
 
@@ -32,13 +36,20 @@ pub(crate) struct AsterixEncoder {
     /// A network's CAT020 is its own fixes, and not the positions that aircraft state.
     fixes_only: bool,
     status: Option<StatusMessages>,
+    recorder: Recorder,
+    /// Empty once it has been written.
+    file_header: Vec<u8>,
+    /// The stream's time.
+    now: Timestamp,
+    /// Room for one block.
+    block: Vec<u8>,
 }
 
 impl AsterixEncoder {
     /// CAT021, for a destination that is on the `network` or is not.
     pub(crate) fn cat021(settings: &Settings, context: &Context, network: bool) -> Self {
         Self::new(
-            [Edition::Cat021V2_4, Edition::Cat023V1_3],
+            [settings.cat021_edition, Edition::Cat023V1_3],
             settings,
             context,
             network,
@@ -65,7 +76,7 @@ impl AsterixEncoder {
             simulated: context.simulated,
             site: context.receiver,
             max_range_m: context.receiver.and(context.max_range_m),
-            ..settings.station
+            ..settings.station.clone()
         };
         let sends_status = match settings.service_messages {
             ServiceMessages::Auto => network,
@@ -83,7 +94,21 @@ impl AsterixEncoder {
             station.sic
         );
         let reporter = Reporter::new(reports, station);
+        if network && settings.framing != Framing::Raw {
+            log::warn!(
+                "--asterix-framing is for files and pipes; the network gets bare data blocks"
+            );
+        }
+        let recorder = Recorder::new(if network {
+            Framing::Raw
+        } else {
+            settings.framing
+        });
         Self {
+            file_header: recorder.file_header(),
+            recorder,
+            now: Timestamp::default(),
+            block: Vec::new(),
             fixes_only: context.multilateration && !reporter.is_cat021(),
             reporter,
             status: sends_status.then(StatusMessages::default),
@@ -92,7 +117,7 @@ impl AsterixEncoder {
 
     fn report(&mut self, records: impl IntoIterator<Item = Record>, out: &mut Records) {
         for record in records {
-            write(&record, out);
+            self.write(&record, out);
             if let Some(status) = &mut self.status {
                 status.count_report();
             }
@@ -109,53 +134,61 @@ impl AsterixEncoder {
             return;
         };
         let station = self.reporter.station();
-        if self.reporter.is_cat021() {
-            station
-                .cat023(&condition, interval)
-                .iter()
-                .for_each(|record| write(record, out));
-        } else {
-            write(&station.cat019(&condition, interval), out);
+        let records = match self.reporter.is_cat021() {
+            true => station.cat023(&condition, interval).into(),
+            false => vec![station.cat019(&condition, interval)],
+        };
+        records.iter().for_each(|record| self.write(record, out));
+    }
+
+    fn write(&mut self, record: &Record, out: &mut Records) {
+        self.block.clear();
+        match record.encode(&mut self.block) {
+            Ok(()) => out.push(|bytes| self.recorder.write(&self.block, self.now, bytes)),
+            // A fault of ours in one report must not stop a station.
+            Err(error) => {
+                debug_assert!(false, "{error} in {record:?}");
+                log::warn!("left out a record of {}: {error}", record.edition());
+            }
         }
     }
 }
 
 impl Encoder for AsterixEncoder {
     fn encode(&mut self, event: Event<'_>, out: &mut Records) {
+        out.push(|bytes| bytes.append(&mut self.file_header));
         match event {
-            Event::Frame(reception, update) if !self.fixes_only => {
-                let report = self.reporter.update(reception, update);
+            Event::Frame(reception, update) => {
+                self.now = reception.time;
+                let report = match self.fixes_only {
+                    true => self.reporter.hear(update.aircraft, self.now),
+                    false => self.reporter.update(reception, update),
+                };
                 self.report(report, out);
             }
             Event::Fix(fix, aircraft) => {
+                self.now = self.now.max(fix.time);
                 let report = self.reporter.fix(fix, aircraft);
                 self.report(report, out);
             }
             Event::Expired(now, aircraft) => {
-                let last = self.reporter.end_track(aircraft.id(), now);
+                self.now = now;
+                let last = self.reporter.close(aircraft, now);
                 self.report(last, out);
             }
             Event::Tick(snapshot) => {
+                self.now = snapshot.now;
                 self.send_status(snapshot, out);
-                let reports = self.reporter.periodic(snapshot.now, snapshot.tracker);
+                let reports = self.reporter.tick(snapshot.now, snapshot.tracker);
                 self.report(reports, out);
             }
             Event::End(snapshot) => {
-                let last = self.reporter.finish(snapshot.now);
+                self.now = snapshot.now;
+                let last = self.reporter.finish(snapshot.now, snapshot.tracker);
                 self.report(last, out);
                 self.send_status(snapshot, out);
             }
-            Event::Frame(..) | Event::Samples(_) => {}
+            Event::Samples(_) => {}
         }
     }
-}
-
-fn write(record: &Record, out: &mut Records) {
-    out.push(|bytes| {
-        // A fault of ours in one report must not stop a station.
-        if let Err(error) = record.encode(bytes) {
-            debug_assert!(false, "{error} in {record:?}");
-            log::warn!("left out a record of {}: {error}", record.edition());
-        }
-    });
 }

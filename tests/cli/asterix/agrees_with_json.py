@@ -24,6 +24,8 @@ STALE_S = 100
 FRESH_S = 5
 # After this silence an aircraft has to be heard twice again.
 EXPIRE_S = 60
+# The --receiver of every run that has one.
+SITE = (43.6, 1.4)
 EMITTER_CATEGORIES = {
     **dict(
         zip(
@@ -108,6 +110,11 @@ def at(items, path):
     return items
 
 
+def as_of(frame, key):
+    """A value that is made of two frames is as old as the older."""
+    return frame.get("as_of", {}).get(key, frame["time"])
+
+
 def apart(a, b, period):
     return abs((a - b + period / 2) % period - period / 2)
 
@@ -137,9 +144,16 @@ class History:
             frame["qnh_above_800_hpa"] = frame["qnh_hpa"] - 800
         if frame.get("ground_speed_kt") == 0:
             frame.setdefault("track_deg", 0)
+        if (
+            frame.get("ground_speed_kt")
+            and "track_deg" not in frame
+            and self.said["track_deg"]
+        ):
+            frame["as_of"] = {"ground_speed_kt": self.said["track_deg"][-1]["time"]}
         if "altitude_ft" in frame and self.said["geo_minus_baro_ft"]:
-            above = self.said["geo_minus_baro_ft"][-1]["geo_minus_baro_ft"]
-            frame["geo_altitude_ft"] = frame["altitude_ft"] + above
+            older = self.said["geo_minus_baro_ft"][-1]
+            frame["geo_altitude_ft"] = frame["altitude_ft"] + older["geo_minus_baro_ft"]
+            frame["as_of"] = {"geo_altitude_above_floor_ft": older["time"]}
         if "geo_altitude_ft" in frame:
             frame["geo_altitude_above_floor_ft"] = max(frame["geo_altitude_ft"], -1500)
         if not frame.get("implausible"):
@@ -166,7 +180,7 @@ class History:
             frames = (
                 f
                 for f in frames
-                if abs(min(max(now - f["time"], 0), 25.5) - age) < 0.051
+                if abs(min(max(now - as_of(f, key), 0), 25.5) - age) < 0.051
             )
         assert any(is_near(value, factor, f[key], key) for f in frames), (path, value)
 
@@ -204,7 +218,10 @@ def check_cat021(items, frame, history, track):
         sent = (
             int(items["075"]) + [0, 1, -1][items["076"]["FSI"]] + items["076"]["TOMRP"]
         )
-        velocities = history.recent("ground_speed_kt", now)
+        velocities = [
+            *history.recent("ground_speed_kt", now),
+            *history.recent("subtype", now),
+        ]
         assert any(apart(sent, f["time"], DAY_S) < 2e-6 for f in velocities)
     for row in CAT021:
         history.check(items, now, *row)
@@ -229,6 +246,17 @@ def check_cat021(items, frame, history, track):
             assert is_near(value, 1, track[key], key, slack=0.06), (key, value, track)
 
 
+def on_own_axes(x, y, frame):
+    """East and north at the aircraft, of a level motion whose parts along the site's axes are given."""
+    lat, site_lat = math.radians(frame["lat"]), math.radians(SITE[0])
+    lon = math.radians(frame["lon"] - SITE[1])
+    a, b = math.cos(lon), -math.sin(lat) * math.sin(lon)
+    c = math.sin(site_lat) * math.sin(lon)
+    d = math.sin(site_lat) * math.sin(lat) * math.cos(lon)
+    d += math.cos(site_lat) * math.cos(lat)
+    return (d * x - b * y) / (a * d - b * c), (a * y - c * x) / (a * d - b * c)
+
+
 def check_cat020(items, frame, history, _track):
     now = frame["time"]
     assert items["220"] == int(frame["icao"], 16)
@@ -243,6 +271,8 @@ def check_cat020(items, frame, history, _track):
         history.check(items, now, *row)
     if "202" in items:
         east, north = items["202"]["VX"], items["202"]["VY"]
+        if "042" in items:
+            east, north = on_own_axes(east, north, frame)
         speeds = [
             f["ground_speed_kt"] * MPS_PER_KT
             for f in history.recent("ground_speed_kt", now)

@@ -56,6 +56,23 @@ fn another_edition_is_named_with_its_offset() {
 }
 
 #[test]
+fn a_repeated_fault_gets_one_warning_and_a_count() {
+    let run = inspect(&EDITION_0_26.repeat(1200)).exits_with(1);
+    assert_eq!(run.stderr.matches("warning").count(), 1, "{}", run.stderr);
+    run.says("try --cat021-edition 0.26")
+        .says("occurred 1,200 times");
+}
+
+#[test]
+fn a_status_message_may_list_more_than_four_reference_transponders() {
+    let run = inspect(&[19, 0, 13, 0xe2, 1, 2, 2, 0x40, 0x50, 0x60, 0xcd, 0xc9, 0x4c]).success();
+    assert_eq!(
+        run.json()[0]["I553"],
+        json!({"reftr1": 3, "reftr2": 3, "reftr3": 3, "reftr4": 2, "reftr5": 1, "reftr6": 3})
+    );
+}
+
+#[test]
 fn no_damage_to_one_byte_costs_another_block() {
     for (place, mask) in (0..block(0.0).len()).flat_map(|place| [(place, 0x01), (place, 0xff)]) {
         let mut damaged = block(0.0);
@@ -134,8 +151,13 @@ fn wireshark_s_own_formats_are_read() {
     let capture = temporary(&pcap(&[block(1.0), block(2.0)]));
     for format in ["pcapng", "nsecpcap"] {
         let mut editcap = Command::new("editcap");
-        editcap.args(["-F", format]).arg(capture.path()).arg("-");
+        editcap
+            .args(["-F", format, "-t", "1000.25"])
+            .arg(capture.path())
+            .arg("-");
         let converted = editcap.run().success().stdout;
-        assert_eq!(levels(&inspect(&converted).success()), [1.0, 2.0]);
+        let run = inspect(&converted).success();
+        assert_eq!(levels(&run), [1.0, 2.0]);
+        assert_eq!(run.json()[1]["time"], 1000.25);
     }
 }

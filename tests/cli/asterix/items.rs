@@ -5,17 +5,23 @@ use std::path::Path;
 use adsbrx::asterix::{Edition, Record, Value};
 use serde_json::Value as Json;
 
-use super::{script, temporary};
+use super::{log, script, temporary};
 use crate::common::{Run, adsbrx, shared};
 
 /// The lines of `adsbrx asterix`, once libasterix has agreed with every value in them.
-fn read_as_libasterix_does(file: &Path, cat020: &str) -> Vec<Json> {
+fn read_as_libasterix_does(file: &Path, [cat020, cat021]: [&str; 2]) -> Vec<Json> {
     let mut reader = adsbrx();
-    reader.args(["asterix", "--cat020-edition", cat020]);
+    reader.args([
+        "asterix",
+        "--cat020-edition",
+        cat020,
+        "--cat021-edition",
+        cat021,
+    ]);
     let printed = reader.arg(file).run().success();
     let checked = script("same_reading.py")
         .arg(file)
-        .arg(cat020)
+        .args([cat020, cat021])
         .run_with_input(&printed.stdout)
         .success();
     let lines = printed.json();
@@ -43,7 +49,8 @@ fn members(json: &Json) -> impl Iterator<Item = (&'static str, Value)> {
 fn agrees_in_both_directions(edition: Edition, name: &str, items: usize) {
     let theirs = script("make_samples.py").arg(name).run().success().stdout;
     let cat020 = if name == "20/1.9" { "1.9" } else { "1.10" };
-    let lines = read_as_libasterix_does(temporary(&theirs).path(), cat020);
+    let cat021 = name.strip_prefix("21/").unwrap_or("2.4");
+    let lines = read_as_libasterix_does(temporary(&theirs).path(), [cat020, cat021]);
 
     let (mut ours, mut seen) = (Vec::new(), std::collections::BTreeSet::new());
     for line in &lines {
@@ -68,6 +75,31 @@ fn agrees_in_both_directions(edition: Edition, name: &str, items: usize) {
 #[ignore = "needs libasterix"]
 fn every_item_of_cat021() {
     agrees_in_both_directions(Edition::Cat021V2_4, "21/2.4", 44);
+    agrees_in_both_directions(Edition::Cat021V2_1, "21/2.1", 44);
+    agrees_in_both_directions(Edition::Cat021V2_6, "21/2.6", 44);
+}
+
+#[test]
+#[ignore = "needs libasterix"]
+fn every_item_of_the_early_cat021() {
+    agrees_in_both_directions(Edition::Cat021V0_23, "21/0.23", 28);
+    agrees_in_both_directions(Edition::Cat021V0_26, "21/0.26", 30);
+}
+
+#[test]
+#[ignore = "needs libasterix"]
+fn our_reports_in_each_edition_of_cat021() {
+    let logs = [log::corners(), log::extremes(), log::equipment()].map(|log| log.text);
+    for edition in ["0.23", "0.26", "2.1", "2.6"] {
+        let mut receiver = adsbrx();
+        receiver.args(["-", "-o", "cat021", "--cat021-edition", edition]);
+        receiver.args(["--receiver", "43.6,1.4", "--max-range", "20000"]);
+        let feed = temporary(&receiver.run_with_input(logs.concat()).success().stdout);
+        assert_eq!(
+            read_as_libasterix_does(feed.path(), ["1.10", edition]).len(),
+            5 + 3 + 3
+        );
+    }
 }
 
 #[test]
@@ -93,7 +125,11 @@ fn shared_real_recordings_decode_as_libasterix_decodes_them() {
         ("cat021ed2.1.bin", 1),
         ("cat21_re.ast", 2),
     ] {
+        let cat021 = if name.contains("2.1") { "2.1" } else { "2.4" };
         let file = shared(&format!("data/asterix/{name}"));
-        assert_eq!(read_as_libasterix_does(&file, "1.10").len(), records);
+        assert_eq!(
+            read_as_libasterix_does(&file, ["1.10", cat021]).len(),
+            records
+        );
     }
 }

@@ -7,7 +7,7 @@ import random
 import string
 import sys
 
-from peer import EDITIONS, EXPANSION
+from peer import EDITIONS, EXPANSIONS
 
 from asterix import base
 
@@ -73,9 +73,9 @@ def variation(spec, name, extreme):
         return [rng.randint(1, 255), *elements] if name == "400" else elements
     if issubclass(spec, base.Compound):
         return some(spec.cv_items_list, extreme)
-    if name == "RE" and edition.cv_category == 21:
+    if name == "RE" and expansion:
         return (
-            EXPANSION.create(some(EXPANSION.cv_items_list, extreme))
+            expansion.create(some(expansion.cv_items_list, extreme))
             .unparse()
             .to_bytes()
         )
@@ -87,7 +87,7 @@ def write(items):
     sys.stdout.buffer.write(block.unparse().to_bytes())
 
 
-edition = EDITIONS[sys.argv[1]]
+edition, expansion = EDITIONS[sys.argv[1]], EXPANSIONS.get(sys.argv[1])
 uap = list(edition.cv_record.cv_items_dict.values())
 for extreme in [0, 1] + [None] * ROUNDS:
     for item in uap:

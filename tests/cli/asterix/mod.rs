@@ -1,9 +1,12 @@
 //! ASTERIX: the outputs, and `adsbrx asterix`.
 
+mod editions;
 mod inspect;
 mod items;
 mod log;
+mod meaning;
 mod peers;
+mod read;
 mod reports;
 
 use std::process::Command;

@@ -6,10 +6,18 @@ EDITIONS = {
     "19/1.3": generated.Cat_019_1_3,
     "20/1.9": generated.Cat_020_1_9,
     "20/1.10": generated.Cat_020_1_10,
+    "21/0.23": generated.Cat_021_0_23,
+    "21/0.26": generated.Cat_021_0_26,
+    "21/2.1": generated.Cat_021_2_1,
     "21/2.4": generated.Cat_021_2_4,
+    "21/2.6": generated.Cat_021_2_6,
     "23/1.3": generated.Cat_023_1_3,
 }
-EXPANSION = generated.Ref_021_1_4.cv_expansion
+EXPANSIONS = {
+    "21/2.1": generated.Ref_021_1_4.cv_expansion,
+    "21/2.4": generated.Ref_021_1_4.cv_expansion,
+    "21/2.6": generated.Ref_021_1_5.cv_expansion,
+}
 
 
 class Quantity(float):
@@ -45,20 +53,20 @@ def blocks(data):
         start = end
 
 
-def edition_of(category, cat020):
-    return {19: "19/1.3", 20: f"20/{cat020}", 21: "21/2.4", 23: "23/1.3"}[category]
+def edition_of(category, cat020, cat021="2.4"):
+    return f"{category}/" + {20: cat020, 21: cat021}.get(category, "1.3")
 
 
-def records(data, cat020="1.10"):
+def records(data, cat020="1.10", cat021="2.4"):
     """Each record, as its category and its items."""
     for block in blocks(data):
         category = block.get_category()
-        edition = EDITIONS[edition_of(category, cat020)]
-        for record in checked(edition.cv_uap.parse(block.get_raw_records())):
+        edition = edition_of(category, cat020, cat021)
+        for record in checked(EDITIONS[edition].cv_uap.parse(block.get_raw_records())):
             items = subitems(record.items_regular)
-            if category == 21 and "RE" in items:
+            if edition in EXPANSIONS and "RE" in items:
                 expansion, rest = checked(
-                    EXPANSION.parse(base.Bits.from_bytes(items["RE"]))
+                    EXPANSIONS[edition].parse(base.Bits.from_bytes(items["RE"]))
                 )
                 assert len(rest) == 0
                 items["RE"] = subitems(expansion.arg)
@@ -86,8 +94,13 @@ def value(variation):
 def fields(items):
     found = {}
     for item in items:
-        if isinstance(item, base.Item):
-            found[item.arg.cv_name] = element(item.arg.arg.arg, found.get("IM"))
+        if not isinstance(item, base.Item):
+            continue
+        name, variation = item.arg.cv_name, item.arg.arg.arg
+        if isinstance(variation, base.Group):
+            found |= {name + inner: v for inner, v in fields(variation.arg).items()}
+        else:
+            found[name] = element(variation, found.get("IM"))
     return found
 
 

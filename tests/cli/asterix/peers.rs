@@ -98,7 +98,7 @@ fn shared_french_log_in_cat021() {
 #[test]
 #[ignore = "needs ../shared, libasterix and tshark"]
 fn shared_french_log_in_cat020() {
-    let at_toulouse = ["--receiver", "43.63,1.37"];
+    let at_toulouse = ["--receiver", "43.6,1.4"];
     let counts = check(
         &shared("data/logs/france.jsonl.gz"),
         CAT020_1_10,
@@ -165,4 +165,32 @@ fn the_cases_that_no_recording_has() {
     let counts = check(local.path(), CAT020_1_9, &receiver);
     assert_has(&counts, 20, "260 042");
     assert_has(&counts, 19, "550 552 600");
+}
+
+#[test]
+#[ignore = "needs tshark"]
+fn wireshark_reads_our_pcap_with_its_times() {
+    let log = temporary(log::services().text.as_bytes());
+    let folder = replay(log.path(), CAT021, &["--asterix-framing", "pcap"]);
+    let mut tshark = std::process::Command::new("tshark");
+    tshark
+        .current_dir(&folder)
+        .args(["-n", "-r", "feed", "-T", "fields"]);
+    tshark.args([
+        "-o",
+        "asterix.i021_version:Version 2.4",
+        "-e",
+        "frame.time_epoch",
+    ]);
+    let text = tshark
+        .args(["-e", "asterix.021_V2_4_080_VALUE"])
+        .run()
+        .success()
+        .text();
+    let (time, address) = text.lines().next().unwrap().split_once('\t').unwrap();
+    assert!(
+        (time.parse::<f64>().unwrap() - log::MIDNIGHT - 400.01).abs() < 1e-5,
+        "{text}"
+    );
+    assert_eq!((address, text.lines().count()), ("0x800000", 3));
 }

@@ -5,36 +5,8 @@ use std::collections::HashMap;
 use serde_json::{Value, json};
 
 use super::log::{self, CORNERS, Log, MIDNIGHT, altitude, df17, df18, me};
+use super::read::{column, decoded, pick, records};
 use crate::common::{Run, adsbrx, datagrams, udp_socket};
-
-fn decoded(feed: &[u8]) -> Vec<Value> {
-    let run = adsbrx()
-        .args(["asterix", "-"])
-        .run_with_input(feed)
-        .success();
-    assert!(!run.stderr.contains("unreadable"), "{}", run.stderr);
-    run.json()
-}
-
-/// The records that these arguments make of a log.
-fn records(log: &Log, arguments: &str) -> Vec<Value> {
-    let mut receiver = adsbrx();
-    receiver.arg("-").args(arguments.split(' '));
-    decoded(&receiver.run_with_input(&log.text).success().stdout)
-}
-
-/// The values at some paths such as `I040/atp`, with null for those that are absent.
-fn pick(record: &Value, paths: &str) -> Value {
-    let at = |path| record.pointer(&format!("/{path}")).cloned();
-    paths.split(' ').map(at).collect()
-}
-
-fn column(records: &[Value], path: &str) -> Value {
-    records
-        .iter()
-        .map(|record| pick(record, path)[0].clone())
-        .collect()
-}
 
 fn with_position(mut records: Vec<Value>) -> Vec<Value> {
     records.retain(|record| record.get("I041").is_some());
@@ -127,7 +99,7 @@ fn a_report_holds_the_whole_state() {
         (
             vehicle,
             "I040/atp I040/gbs I145 I160",
-            json!([2, 1, null, null]),
+            json!([3, 1, null, null]),
         ),
         (vehicle, "I271/b2_low I271/lw RE/gao", json!([1, 3, 0x85])),
         (
@@ -145,7 +117,7 @@ fn cat020_claims_no_multilateration_and_ends_its_tracks() {
     let arguments = "-o cat020 --receiver 43.6,1.4 --cat020-edition";
     let reports = records(&log::equipment(), &format!("{arguments} 1.10"));
     let paths = "I020/ms I020/cf I202/vx_mps I202/vy_mps I090/fl I170/cdm I260/advisory I500";
-    let values = json!([0, 3, 154.25, -205.75, 300.0, 1, "30c00006af37bc", null]);
+    let values = json!([0, null, 155.75, -204.75, 300.0, 1, "30c00006af37bc", null]);
     assert_eq!(pick(&reports[0], paths), values);
     let ends = &reports[reports.len() - 2..];
     assert_eq!(column(ends, "I170/tre"), json!([1, 1]));
@@ -241,7 +213,7 @@ fn periodic_reports_carry_their_period_and_the_newest_position() {
     let reports = records(&log, "-o cat021 --report-period 4");
     assert_eq!(
         column(&reports, "I077/time_of_day_s"),
-        json!([4.0, 8.0, 12.0])
+        json!([4.0, 8.0, 12.0, 12.5 + 1.0 / 128.0])
     );
     let paths = "I016/report_period_s I071/time_of_day_s I295/fl_s";
     assert_eq!(
@@ -259,7 +231,7 @@ fn service_messages_go_to_the_network_unless_switched() {
     let over_udp = |format: &str, switch: &str| {
         let (socket, address) = udp_socket();
         records(&log, &format!("-o {format}=udp://{address}{switch}"));
-        decoded(&datagrams(&socket).concat())
+        decoded(&datagrams(&socket).concat(), "")
     };
     let status = over_udp("cat021", "");
     assert_eq!(
@@ -284,7 +256,7 @@ fn service_messages_go_to_the_network_unless_switched() {
 fn the_demo_is_marked_as_simulated_and_a_calibration_gives_the_amplitude() {
     let arguments = "--demo --duration 2 --effort fast -o cat021 -o cat020 --full-scale-dbm -40";
     let run = adsbrx().args(arguments.split(' ')).run().success();
-    let all = decoded(&run.says("CAT021 edition 2.4").stdout);
+    let all = decoded(&run.says("CAT021 edition 2.4").stdout, "");
     let (adsb, other): (Vec<_>, Vec<_>) = all.iter().partition(|line| line["category"] == 21);
     assert!(!adsb.is_empty() && !other.is_empty());
     assert!(other.iter().all(|report| report["I020"]["sim"] == 1));

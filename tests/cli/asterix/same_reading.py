@@ -1,6 +1,6 @@
 """Checks that `adsbrx asterix` printed what libasterix reads, and prints the number of records.
 
-Usage: same_reading.py FILE CAT020_EDITION < LINES
+Usage: same_reading.py FILE CAT020_EDITION CAT021_EDITION < LINES
 """
 
 import json
@@ -33,6 +33,8 @@ UNITS = {
 ALIASES = {
     "CHR": ("callsign",),
     "BDSREGISTER": ("mbdata",),
+    "SAL": ("isa",),
+    "SRC": ("s",),
     "AS": ("ias", "mach", "as"),
 }
 BPS_ORIGIN_HPA = 800
@@ -63,6 +65,11 @@ def same(theirs, ours, name):
     elif isinstance(ours, dict):
         ((name, ours),) = ours.items()
         same(theirs, ours, name)
+    # libasterix leaves out the sign of the correlation, and gives one to the code of NUCp.
+    elif name == "xy":
+        assert ours == (theirs.raw ^ 0x8000) / 4 - 0x8000 / 4
+    elif name == "pa":
+        assert ours == theirs.raw
     elif isinstance(theirs, Quantity):
         endings, factor = UNITS[theirs.unit]
         expected = theirs * factor + (BPS_ORIGIN_HPA if name == "bps_hpa" else 0)
@@ -76,7 +83,7 @@ def same(theirs, ours, name):
         assert ours == theirs, (name, ours, theirs)
 
 
-read = list(records(Path(sys.argv[1]).read_bytes(), sys.argv[2]))
+read = list(records(Path(sys.argv[1]).read_bytes(), *sys.argv[2:]))
 for (category, items), line in zip(read, sys.stdin, strict=True):
     printed = json.loads(line)
     assert printed.pop("category") == category

@@ -1,9 +1,9 @@
 //! From what Mode S says to the tables of CAT021.
 
-use super::target::Target;
+use crate::asterix::report::target::Target;
 use crate::geo::METRES_PER_NM as NM;
-use crate::modes::{Address, Category, Emergency};
-use crate::track::Place;
+use crate::modes::{Category, Emergency, Source};
+use crate::track::{Aircraft, Place};
 
 /// The radius of containment that each PIC from 1 up guarantees.
 const PIC_RADII_M: [f64; 14] = [
@@ -32,15 +32,13 @@ const EMITTER_CATEGORIES: [[u8; 8]; 3] = [
 const TOP_SPEEDS_KT: [f64; 2] = [1022.0, 4088.0];
 const TOP_RATE_FPM: i32 = 32_640;
 
-/// I021/040 ATP: ICAO's, a surface vehicle's, or anonymous.
-pub(super) fn address_type(address: Address, category: Option<Category>) -> u8 {
-    match category {
-        _ if address.is_icao() => 0,
-        Some(Category {
-            set: b'C',
-            number: 1 | 2,
-        }) => 2,
-        _ => 3,
+/// I021/040 ATP: duplicate, ICAO's, or anonymous. A squitter does not say whether an address is a
+/// surface vehicle's, so ED-129B asks for "anonymous" for those too.
+pub(super) fn address_type(aircraft: &Aircraft) -> u8 {
+    match (aircraft.duplicate_address, aircraft.address.is_icao()) {
+        (true, _) => 1,
+        (false, true) => 0,
+        (false, false) => 3,
     }
 }
 
@@ -50,8 +48,11 @@ pub(super) fn altitude_capability(in_25_ft: Option<bool>) -> u8 {
 }
 
 /// I021/040 CL: valid, suspect, or no information while the position has passed no check.
-pub(super) fn confidence(place: &Place, suspect: bool) -> u8 {
-    match (suspect, place.validated || place.distance_m.is_some()) {
+pub(super) fn confidence(place: Option<Place>, suspect: bool) -> u8 {
+    match (
+        suspect,
+        place.is_some_and(|place| place.validated || place.distance_m.is_some()),
+    ) {
         (true, _) => 1,
         (false, true) => 0,
         (false, false) => 2,
@@ -59,8 +60,8 @@ pub(super) fn confidence(place: &Place, suspect: bool) -> u8 {
 }
 
 /// I021/210 LTT: 1090 ES, or "other" for ADS-R, which does not name the link that it relays.
-pub(super) fn link_technology(is_direct: bool) -> u8 {
-    if is_direct { 2 } else { 0 }
+pub(super) fn link_technology(source: Source) -> u8 {
+    if source == Source::Adsr { 0 } else { 2 }
 }
 
 /// I021/090 PIC. None stands for 0, which is never sent.
@@ -85,10 +86,10 @@ pub(super) fn priority(emergency: Emergency) -> u8 {
     }
 }
 
-/// I021/200 SS, from the replies, since a surface position does not carry it.
+/// I021/200 SS, from the replies, for a report that has no airborne position to carry it.
 pub(super) fn surveillance_status(target: Target<'_>) -> u8 {
     match (target.has_alert(), target.has_spi()) {
-        (true, _) if target.aircraft.active_emergency().is_some() => 1,
+        (true, _) if target.emergency().is_some() => 1,
         (true, _) => 2,
         (false, true) => 3,
         (false, false) => 0,

@@ -1,12 +1,12 @@
 //! What a CAT021 report carries in its Reserved Expansion Field.
 
-use super::target::{Squitter, Target};
-use crate::asterix::Value;
+use crate::asterix::report::target::{Squitter, Target};
 use crate::asterix::value::group;
-use crate::modes::OperationalStatus;
+use crate::asterix::{Edition, Value};
+use crate::modes::{Emergency, OperationalStatus};
 use crate::track::Value as _;
 
-pub(super) fn field(target: Target<'_>, squitter: &Squitter) -> Option<Value> {
+pub(super) fn field(edition: Edition, target: Target<'_>) -> Option<Value> {
     let aircraft = target.aircraft;
     let status = target.operational_status().value().unwrap_or_default();
     // Headings are magnetic unless the aircraft says otherwise.
@@ -14,6 +14,12 @@ pub(super) fn field(target: Target<'_>, squitter: &Squitter) -> Option<Value> {
     let heading = target.status(aircraft.selected_heading_deg).value();
     let modes = target.status(aircraft.modes).value();
     let class = status.capabilities.filter(|_| status.version >= 2);
+    let is_edition_1_5 = edition == Edition::Cat021V2_6;
+    // Version 3 has states of its own, which I021/200 can only come near.
+    let state = target.emergency().or(target.status(aircraft.emergency));
+    let state = state
+        .value()
+        .filter(|_| is_edition_1_5 && target.version() >= 3);
     group! {
         bps: group! { bps_hpa: target.status(aircraft.qnh_hpa).value() },
         sh: heading.map(|degrees| group! { hdr: magnetic, stat: true, sh_deg: degrees }),
@@ -22,10 +28,17 @@ pub(super) fn field(target: Target<'_>, squitter: &Squitter) -> Option<Value> {
             vn: modes.vnav,
             ah: modes.altitude_hold,
             am: modes.approach,
+            mfm_ep: is_edition_1_5.then_some(true),
+            mfm_val: is_edition_1_5.then_some(true),
         }),
         gao: status.surface.and_then(|surface| surface.antenna_offset),
-        sgv: surface_vector(squitter, status, magnetic),
-        sta: class.map(|class| group! { es: class.es_in, uat: class.uat_in }),
+        sgv: target.squitter().map(|squitter| surface_vector(squitter, status, magnetic)),
+        sta: group! {
+            es: class.map(|class| class.es_in),
+            uat: class.map(|class| class.uat_in),
+            ps3_ep: state.map(|_| true),
+            ps3_val: state.map(Emergency::code),
+        },
         tnh_deg: target.in_flight(aircraft.true_heading_deg).value(),
     }
 }
