@@ -6,7 +6,7 @@ use world_magnetic_model::uom::si::f32::{Angle, Length};
 use world_magnetic_model::uom::si::{angle::degree, length::meter};
 
 use super::known::Origin;
-use super::{Aircraft, Value, Wind};
+use super::{Aircraft, Known, Value, Wind};
 use crate::geo::Position;
 use crate::modes::GroundVelocity;
 use crate::modes::commb::atmosphere::{self, MAX_WIND_KT, TEMPERATURES_C};
@@ -39,8 +39,22 @@ impl Aircraft {
                 self.derived_temperature_c(now),
                 self.derived_wind(now, compass, receiver),
             );
-            origin.offer(&mut self.temperature_c, temperature_c);
-            origin.offer(&mut self.wind, wind);
+            // A result is as old as the oldest value that went into it.
+            let as_of = |parts: &[Option<Known<f64>>]| Origin {
+                time: parts
+                    .iter()
+                    .flatten()
+                    .fold(now, |time, part| time.min(part.time)),
+                ..origin
+            };
+            as_of(&[self.mach, self.tas_kt]).offer(&mut self.temperature_c, temperature_c);
+            let motion = [
+                self.magnetic_heading_deg,
+                self.tas_kt,
+                self.ground_speed_kt,
+                self.track_deg,
+            ];
+            as_of(&motion).offer(&mut self.wind, wind);
         }
     }
 

@@ -116,12 +116,12 @@ fn descriptor(
 ) -> Option<Value> {
     // Another system's fixes are relayed in frames of DF18, which the aircraft did not send.
     let is_fix = plot.map(Plot::source) == Some(Source::Mlat);
-    let df18 = plot
+    let control = plot
         .and_then(Plot::squitter)
-        .filter(|squitter| !squitter.is_from_transponder() && !is_fix);
+        .and_then(|s| s.first_field_of(18));
     // Consumers of the editions before 1.10 misread the octet that holds this, so it is not sent
     // just to say that there is no information.
-    let address_type = df18.map(|squitter| match squitter.capability_or_control() {
+    let address_type = control.filter(|_| !is_fix).map(|control| match control {
         0 => ICAO_ADDRESS,
         1 => OTHER_ADDRESS,
         _ => NOT_ADSB,
@@ -204,10 +204,8 @@ fn track_status(target: Target<'_>) -> Option<Value> {
 /// None for what is not a transponder.
 fn capability(target: Target<'_>) -> Option<Value> {
     let aircraft = target.aircraft;
-    let own = target.squitter().filter(|s| s.is_from_transponder());
-    let announced = own
-        .map(Squitter::capability_or_control)
-        .or(aircraft.capability.value());
+    let own = target.squitter().and_then(|s| s.first_field_of(17));
+    let announced = own.or(aircraft.capability.value());
     let register = aircraft
         .registers()
         .find(|(number, _)| *number == DATA_LINK_CAPABILITY_REGISTER);
@@ -244,19 +242,16 @@ fn as_register_3_0(advisory: Bits) -> u64 {
 }
 
 fn was_corrected(squitter: &Squitter) -> bool {
-    squitter
-        .reception
-        .signal
-        .corrected_bits
-        .is_some_and(|bits| bits > 0)
+    squitter.signal.corrected_bits.is_some_and(|bits| bits > 0)
 }
 
 /// The code is neither "no data" nor an altitude.
 fn has_undecodable_altitude(squitter: &Squitter) -> bool {
-    let Body::AirbornePosition(report) = squitter.message.body else {
+    let (Body::AirbornePosition(report), Some(frame)) = (squitter.message.body, squitter.frame)
+    else {
         return false;
     };
-    let bytes = squitter.reception.frame.bytes();
+    let bytes = frame.bytes();
     let has_code = bytes[5] != 0 || bytes[6] >> 4 != 0;
     has_code && report.altitude_ft.or(report.geo_altitude_ft).is_none()
 }

@@ -9,9 +9,10 @@ use super::{cat020, cat021};
 use crate::asterix::{Edition, Record, Station};
 use crate::geo::Site;
 use crate::mlat::Fix;
-use crate::modes::{Address, Emergency, Reception, Source};
+use crate::modes::{Address, Emergency, Frame, Reception, Signal, Source};
 use crate::time::Timestamp;
 use crate::track::{Aircraft, TrackId, Tracker, Update, Value};
+use crate::uat::UatReception;
 
 /// Item 161 has twelve bits. Some consumers take 0 for "none".
 const TRACK_NUMBERS: std::ops::RangeInclusive<u16> = 1..=4095;
@@ -108,8 +109,34 @@ impl Reporter {
     /// The report of the aircraft's whole state, if the frame gave it a new position. An aircraft
     /// in an emergency is also reported when it has given no position for two seconds.
     pub fn update(&mut self, reception: &Reception, update: &Update<'_>) -> Option<Record> {
+        self.message(
+            update,
+            reception.time,
+            reception.signal,
+            Some(reception.frame),
+        )
+    }
+
+    /// As [`Self::update`], for a message on UAT.
+    pub(crate) fn update_uat(
+        &mut self,
+        reception: &UatReception,
+        update: &Update<'_>,
+    ) -> Option<Record> {
+        self.message(update, reception.time, reception.signal, None)
+    }
+
+    fn message(
+        &mut self,
+        update: &Update<'_>,
+        time: Timestamp,
+        signal: Signal,
+        frame: Option<Frame>,
+    ) -> Option<Record> {
         let squitter = update.place.map(|place| Squitter {
-            reception: *reception,
+            time,
+            signal,
+            frame,
             message: update.message,
             place,
         });
@@ -120,7 +147,7 @@ impl Reporter {
                 if is_adsb(update.message.source) && self.emergency_of(update.aircraft).is_some() {
                     self.tracks.entry(update.aircraft.id()).or_default();
                 }
-                self.hear(update.aircraft, reception.time)
+                self.hear(update.aircraft, time)
             }
         }
     }
@@ -288,5 +315,5 @@ impl Reporter {
 }
 
 fn is_adsb(source: Source) -> bool {
-    matches!(source, Source::Adsb | Source::Adsr)
+    matches!(source, Source::Adsb | Source::Uat | Source::Adsr)
 }

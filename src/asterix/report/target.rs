@@ -4,7 +4,7 @@ use crate::asterix::value::group;
 use crate::geo::Position;
 use crate::mlat::Fix;
 use crate::modes::{
-    Advisory, Bits, Emergency, Integrity, Message, OperationalStatus, Reception, Source,
+    Advisory, Bits, Emergency, Frame, Integrity, Message, OperationalStatus, Signal, Source,
 };
 use crate::time::Timestamp;
 use crate::track::{Aircraft, Known, Place, Value};
@@ -21,22 +21,22 @@ const IDENTITY_LIFE_S: f64 = 100.0;
 /// These have items of their own, and stay out of item 250.
 const IDENTIFICATION_AND_ADVISORY_REGISTERS: [u8; 2] = [0x20, 0x30];
 
-/// A position that came in a frame.
+/// A position that came in a squitter, or in UAT's counterpart of one.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Squitter {
-    pub(super) reception: Reception,
+    pub(super) time: Timestamp,
+    pub(super) signal: Signal,
+    /// None on UAT.
+    pub(super) frame: Option<Frame>,
     pub(super) message: Message,
     pub(super) place: Place,
 }
 
 impl Squitter {
-    /// The CA field of DF17, or the CF field of DF18.
-    pub(super) fn capability_or_control(&self) -> u8 {
-        self.reception.frame.bytes()[0] & 7
-    }
-
-    pub(super) fn is_from_transponder(&self) -> bool {
-        self.reception.frame.df() == 17
+    /// The CA field if this is DF17, or the CF field if it is DF18, whichever `df` asks for.
+    pub(super) fn first_field_of(&self, df: u8) -> Option<u8> {
+        let frame = self.frame.filter(|frame| frame.df() == df)?;
+        Some(frame.bytes()[0] & 7)
     }
 }
 
@@ -50,7 +50,7 @@ pub(super) enum Plot {
 impl Plot {
     pub(super) fn time(&self) -> Timestamp {
         match self {
-            Self::Squitter(squitter) => squitter.reception.time,
+            Self::Squitter(squitter) => squitter.time,
             Self::Fix(fix) => fix.time,
         }
     }

@@ -2,11 +2,14 @@ use serde_json::json;
 
 use super::Reporter;
 use super::testing::as_received;
+use crate::asterix::{Edition, Station};
 use crate::geo::{Position, Site};
 use crate::mlat::{Covariance, Fix, Velocity};
 use crate::modes::{Address, MLAT_RESULT_CLOCK, Reception, encode};
 use crate::time::Timestamp;
 use crate::track::Tracker;
+use crate::uat::UatReception;
+use crate::uat::encode::{StateVector, downlink};
 
 const ADDRESS: Address = Address::icao(0x4d_2023);
 const PLACE: Position = Position {
@@ -54,6 +57,49 @@ fn a_relayed_fix_is_multilateration_and_not_adsb() {
     assert_eq!(
         report(Reporter::cat020(0, 1), false, relay).unwrap()["I020"]["ms"],
         1
+    );
+}
+
+#[test]
+fn a_uat_report_names_its_link() {
+    let state = StateVector {
+        address: ADDRESS,
+        position: PLACE,
+        on_ground: false,
+        altitude_ft: 9000.0,
+        ground_speed_kt: 225.0,
+        track_deg: 90.0,
+        baro_rate_fpm: 0.0,
+    };
+    let report = |edition| {
+        let (mut tracker, mut reporter) = (
+            Tracker::default(),
+            Reporter::new(edition, Station::default()),
+        );
+        let reports = (0..3).filter_map(|second| {
+            let time = Timestamp::from_unix_seconds(second.into());
+            let reception = UatReception::new(downlink(&state, None), time);
+            reporter.update_uat(&reception, &tracker.update_uat(&reception)?)
+        });
+        as_received(&reports.last().unwrap())
+    };
+    let [later, early, other] = [
+        Edition::Cat021V2_4,
+        Edition::Cat021V0_26,
+        Edition::Cat020V1_10,
+    ]
+    .map(report);
+    assert_eq!(
+        json!([later["I210"]["ltt"], later["I160"]["gs_kt"]]),
+        json!([1, 225.0])
+    );
+    assert_eq!(
+        json!([early["I210"]["uat"], early["I210"]["mds"]]),
+        json!([1, 0])
+    );
+    assert_eq!(
+        json!([other["I090"]["fl"], other["I230"]]),
+        json!([90.0, null])
     );
 }
 

@@ -59,9 +59,13 @@ pub(super) fn confidence(place: Option<Place>, suspect: bool) -> u8 {
     }
 }
 
-/// I021/210 LTT: 1090 ES, or "other" for ADS-R, which does not name the link that it relays.
+/// I021/210 LTT: "other" for ADS-R, which does not name the link that it relays, UAT or 1090 ES.
 pub(super) fn link_technology(source: Source) -> u8 {
-    if source == Source::Adsr { 0 } else { 2 }
+    match source {
+        Source::Adsr => 0,
+        Source::Uat => 1,
+        _ => 2,
+    }
 }
 
 /// I021/090 PIC. None stands for 0, which is never sent.

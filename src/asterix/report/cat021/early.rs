@@ -7,7 +7,7 @@ use crate::asterix::report::times::time_of_day;
 use crate::asterix::value::group;
 use crate::asterix::{Edition, Record, Station, Value};
 use crate::geo::METRES_PER_NM as NM;
-use crate::modes::{Emergency, Source};
+use crate::modes::Emergency;
 use crate::track::Value as _;
 
 /// The items whose fields are the same, but for a "range exceeded" bit that came later.
@@ -78,10 +78,10 @@ pub(super) fn report(
         .operational_status()
         .value()
         .is_some_and(has_traffic_display);
-    let is_relayed = target.link() == Source::Adsr;
+    let link = code("I210", "ltt");
     record.put(
         "I210",
-        group! { dti: has_display, mds: !is_relayed, otr: is_relayed },
+        group! { dti: has_display, otr: link == Some(0), uat: link == Some(1), mds: link == Some(2) },
     );
 
     // There is no code for a downed aircraft.

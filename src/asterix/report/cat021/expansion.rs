@@ -3,7 +3,7 @@
 use crate::asterix::report::target::{Squitter, Target};
 use crate::asterix::value::group;
 use crate::asterix::{Edition, Value};
-use crate::modes::{Emergency, OperationalStatus};
+use crate::modes::{Body, Emergency, OperationalStatus, SurfaceAngle};
 use crate::track::Value as _;
 
 pub(super) fn field(edition: Edition, target: Target<'_>) -> Option<Value> {
@@ -49,10 +49,22 @@ fn surface_vector(squitter: &Squitter, status: OperationalStatus, magnetic: bool
         .message
         .ground_speed_kt()
         .filter(|_| squitter.place.surface)?;
-    let direction_deg = squitter.message.track_deg();
-    let is_heading = status
-        .surface
-        .is_some_and(|surface| surface.reports_heading);
+    let (direction_deg, is_heading, magnetic) = match squitter.message.body {
+        Body::State(report) => match report.surface?.angle {
+            Some((kind, degrees)) => (
+                Some(degrees.into()),
+                kind != SurfaceAngle::Track,
+                kind == SurfaceAngle::MagneticHeading,
+            ),
+            None => (None, false, false),
+        },
+        _ => {
+            let is_heading = status
+                .surface
+                .is_some_and(|surface| surface.reports_heading);
+            (squitter.message.track_deg(), is_heading, magnetic)
+        }
+    };
     group! {
         stp: speed_kt == 0.0,
         hts: direction_deg.is_some(),

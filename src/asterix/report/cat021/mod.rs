@@ -126,10 +126,7 @@ impl Report<'_> {
             .put("I161", group! { trnum: self.target.track_number });
         self.record.put("I400", group! { receiver_id: RECEIVER_ID });
 
-        let level = self
-            .target
-            .squitter()
-            .and_then(|s| s.reception.signal.rssi_dbfs);
+        let level = self.target.squitter().and_then(|s| s.signal.rssi_dbfs);
         let dbm = (level.filter(|dbfs| dbfs.is_finite()))
             .zip(station.full_scale_dbm)
             .map(|(dbfs, zero)| dbfs + zero);
