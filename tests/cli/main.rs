@@ -10,6 +10,7 @@ mod decode;
 mod demod;
 mod input;
 mod mlat;
+mod released;
 mod sim;
 mod station;
 mod views;

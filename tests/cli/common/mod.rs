@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
+#[cfg(feature = "web")]
+pub(crate) use net::http_get;
 pub(crate) use net::{connect, datagrams, free_port, udp_socket};
 pub(crate) use process::{Finished, Run, Running};
 

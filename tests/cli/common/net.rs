@@ -19,6 +19,22 @@ pub(crate) fn connect(port: u16) -> TcpStream {
     stream
 }
 
+/// The body of a page on loopback, which must be there.
+#[cfg(feature = "web")]
+pub(crate) fn http_get(port: u16, path: &str) -> String {
+    use std::io::{Read, Write};
+
+    let (mut stream, mut answer) = (connect(port), String::new());
+    write!(
+        stream,
+        "GET {path} HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n"
+    )
+    .unwrap();
+    stream.read_to_string(&mut answer).unwrap();
+    assert!(answer.starts_with("HTTP/1.1 200"), "{path}: {answer}");
+    answer.split_once("\r\n\r\n").unwrap().1.to_owned()
+}
+
 /// A socket to catch datagrams, with as large a buffer as the system allows, and its address.
 pub(crate) fn udp_socket() -> (UdpSocket, SocketAddr) {
     let socket = UdpSocket::bind("127.0.0.1:0").unwrap();

@@ -93,6 +93,18 @@ impl Running {
         line.rsplit(':').next().unwrap().parse().unwrap()
     }
 
+    /// The port of `--web 0`.
+    #[cfg(feature = "web")]
+    pub(crate) fn web_port(&self) -> u16 {
+        let line = self.wait_for_stderr("the map is at http://127.0.0.1:");
+        line.trim_end_matches('/')
+            .rsplit(':')
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap()
+    }
+
     /// Lets it run for a tenth of the time until `done`, as on a very slow computer.
     pub(crate) fn starve_until(&self, done: impl Fn() -> bool) {
         let id = self.child.id();
