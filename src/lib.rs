@@ -55,11 +55,15 @@ pub mod asterix;
 
 mod sim;
 
+mod net;
+
 mod input;
 
 mod output;
 #[cfg(feature = "web")]
 mod web;
+
+mod station;
 
 mod cli;
 

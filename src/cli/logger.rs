@@ -1,20 +1,17 @@
-//! Messages to the user, and the progress bar that they share standard error with.
+//! Messages to the user, and how many of them.
 
 use std::collections::VecDeque;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
-use indicatif::ProgressBar;
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
-use crate::output::notices;
+use crate::output::notices::print;
 use crate::text::printable;
 
 /// The crate through which radio drivers log. Many report a failure in no other way.
 const DRIVERS: &str = "soapysdr";
 /// A radio that is reopened every second repeats its complaints, so this many are remembered.
 const REMEMBERED_COMPLAINTS: usize = 16;
-
-static PROGRESS_BAR: OnceLock<ProgressBar> = OnceLock::new();
 
 /// How much to say.
 #[derive(Debug, clap::Args)]
@@ -38,19 +35,6 @@ impl Verbosity {
         });
         // This fails only in a host program that has a logger of its own, which will do.
         log::set_logger(&Logger).ok();
-    }
-}
-
-/// From now on, messages are printed above this bar.
-pub(super) fn make_room_for(bar: &ProgressBar) {
-    PROGRESS_BAR.get_or_init(|| bar.clone());
-}
-
-/// Prints on standard error whatever the verbosity.
-pub(super) fn print(text: String) {
-    match PROGRESS_BAR.get() {
-        Some(bar) => bar.suspend(|| notices::print(text)),
-        None => notices::print(text),
     }
 }
 

@@ -1,14 +1,26 @@
-//! Flags, subcommands, and the threads that join the stages.
+//! The command line: flags or a file become a [`Config`](crate::station::Config), and the small
+//! subcommands run by themselves.
+//!
+//! | module | job |
+//! |---|---|
+//! | `receive`, `mlat` | the flags of a station, and of a network of stations |
+//! | `source`, `publish`, `views` | the groups of flags that those share |
+//! | `config` | the configuration file |
+//! | `dump1090` | the flags of dump1090 and readsb |
+//! | `decode`, `asterix`, `bench`, `completions` | the other subcommands |
+//! | `values`, `places` | parsers for the values of flags |
+//! | `logger`, `stop`, `exit` | messages, Ctrl-C and the exit status |
 
 mod asterix;
 mod bench;
 mod completions;
+mod config;
 mod decode;
 mod dump1090;
 mod exit;
 mod logger;
 mod mlat;
-mod paths;
+mod places;
 mod publish;
 mod receive;
 mod source;
@@ -21,15 +33,17 @@ use std::process::ExitCode;
 
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use exit::usage;
+use crate::station::{paths, usage};
 
 const EXAMPLES: &str = "\
 Examples:
   adsbrx --device rtlsdr                        a live table of aircraft
   adsbrx --device rtlsdr | jq 'select(.lat)'    JSON lines, because output is a pipe
   adsbrx --device rtlsdr --net                  serve dump1090's ports too
+  adsbrx --device rtlsdr --net --net-in         and take frames on its input ports
+  adsbrx roof.beast mast.beast                  merge two receivers' logs
   adsbrx capture.iq --rate 2M                   replay a capture
   adsbrx --demo --web                           a map, with no radio needed
   adsbrx --device rtlsdr -o cat021=udp://239.1.1.1:8600 --sac 1 --sic 2
@@ -42,7 +56,7 @@ Exit status: 0 done (also on Ctrl-C or a closed pipe), 1 failed, 2 wrong usage."
 #[command(name = "adsbrx", version, after_help = EXAMPLES, max_term_width = 100)]
 #[command(arg_required_else_help = true)]
 #[command(
-    override_usage = "adsbrx [OPTIONS] <INPUT|--device ARGS|--demo>\n       adsbrx <COMMAND> ..."
+    override_usage = "adsbrx [OPTIONS] <INPUT...|--device ARGS|--config FILE|--demo>\n       adsbrx <COMMAND> ..."
 )]
 struct CommandLine {
     #[command(subcommand)]
@@ -78,12 +92,12 @@ enum Command {
 
 /// Runs the command line. This is the binary's entry point, and no part of the library's promise.
 pub fn main() -> ExitCode {
-    let command_line = parse().unwrap_or_else(|error| dump1090::explain(error).exit());
+    let (command_line, matches) = parse().unwrap_or_else(|error| dump1090::explain(error).exit());
     command_line.verbosity.start_logging();
-    exit::status(stop::catch_signals().and_then(|()| run(&command_line)))
+    exit::status(stop::catch_signals().and_then(|()| run(&command_line, &matches)))
 }
 
-fn parse() -> Result<CommandLine, clap::Error> {
+fn parse() -> Result<(CommandLine, ArgMatches), clap::Error> {
     let mut command = CommandLine::command();
     let matches = command.try_get_matches_from_mut(std::env::args_os())?;
     // The receiver's flags mean nothing to a subcommand, and must not pass unnoticed.
@@ -98,12 +112,12 @@ fn parse() -> Result<CommandLine, clap::Error> {
         let advice = format!("`{name}` must come before {flag}, as in: adsbrx {name} ...\n");
         return Err(clap::Error::raw(ErrorKind::ArgumentConflict, advice));
     }
-    CommandLine::from_arg_matches(&matches)
+    Ok((CommandLine::from_arg_matches(&matches)?, matches))
 }
 
-fn run(command_line: &CommandLine) -> anyhow::Result<()> {
+fn run(command_line: &CommandLine, matches: &ArgMatches) -> anyhow::Result<()> {
     let Some(command) = &command_line.command else {
-        return receive::run(&command_line.receive);
+        return config::run(&command_line.receive, matches);
     };
     match command {
         Command::Decode(args) => decode::run(args),

@@ -4,8 +4,8 @@ use num_complex::Complex32;
 
 use super::iq::SampleFormat;
 use super::{
-    BLOCK_SAMPLES, DEFAULT_RATE_HZ, Description, Flow, InputError, MODE_S_FREQUENCY_HZ, SampleInfo,
-    SampleSource, Source, Stream,
+    BLOCK_SAMPLES, DEFAULT_RATE_HZ, Description, Flow, InputError, MODE_S_FREQUENCY_HZ, Pace,
+    SampleInfo, SampleSource, Source, Stream,
 };
 use crate::geo::Position;
 use crate::sim::{Channel, ChannelConfig, Links, Traffic, TrafficConfig};
@@ -26,7 +26,7 @@ pub(crate) fn open_demo(rate_hz: Option<f64>, receiver: Option<Position>) -> Sou
     let Position { lat, lon } = traffic.centre;
     log::info!("demo: simulated aircraft around {lat:.4},{lon:.4}");
     let description = Description {
-        live: false,
+        pace: Pace::Replay,
         simulated: true,
         site: Some(traffic.centre),
         ..Description::live("demo", "let the demo run for a second or more")

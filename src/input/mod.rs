@@ -1,10 +1,19 @@
 //! Radios, files and sockets to samples or frames.
 //!
 //! Each `open_*` function gives a [`Source`], whose reads never wait for more than a tenth of a
-//! second. [`Source::limited_to`], [`Source::paced`] and [`Source::recorded`] wrap any of them.
+//! second. [`Source::limited_to`] and [`Source::paced`] wrap any of them.
+//!
+//! | module | job |
+//! |---|---|
+//! | `source`, `monitor`, `error` | what every source looks like, how it is doing, and how it fails |
+//! | `radio` | SoapySDR and rtl_tcp |
+//! | `file`, `bytes` | captures and logs, and the compression around them |
+//! | `iq`, `frames` | the forms of samples, and the forms of frames |
+//! | `feed`, `port` | frames over TCP: dialled, or from whoever connects |
+//! | `demo` | simulated traffic |
+//! | `wrap`, `pace` | ending a source early, and holding it back to real time |
 
 mod bytes;
-mod connection;
 mod demo;
 mod error;
 mod feed;
@@ -14,19 +23,20 @@ pub(crate) mod iq;
 mod monitor;
 mod pace;
 pub(crate) mod pcap;
+mod port;
 mod radio;
 mod source;
 mod wrap;
 
 pub(crate) use bytes::open_bytes;
-pub(crate) use connection::{Connection, Received};
 pub(crate) use demo::open_demo;
 pub(crate) use error::InputError;
 pub(crate) use feed::{Protocol, open_feed};
 pub(crate) use file::{FileOptions, InputFormat, open_file};
-pub(crate) use monitor::{LinkState, Monitor};
+pub(crate) use monitor::{LinkHealth, LinkState, Monitor};
+pub(crate) use port::open_port;
 pub(crate) use radio::{Gain, GainAdvice, RadioSettings, list_radios, open_radio, open_rtl_tcp};
 pub(crate) use source::{
     BLOCK_SAMPLES, DEFAULT_RATE_HZ, Description, Flow, FrameSource, MAX_RATE_HZ, MIN_RATE_HZ,
-    MODE_S_FREQUENCY_HZ, SampleInfo, SampleSource, Source, Stream,
+    MODE_S_FREQUENCY_HZ, Pace, SampleInfo, SampleSource, Source, Stream, now,
 };

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::Gain;
+
 /// A shared view of a source that is being read elsewhere.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Monitor(Arc<Mutex<State>>);
@@ -9,7 +11,8 @@ pub(crate) struct Monitor(Arc<Mutex<State>>);
 #[derive(Debug, Default)]
 struct State {
     progress: Option<Progress>,
-    health: Health,
+    health: LinkHealth,
+    gain_request: Option<Gain>,
 }
 
 /// How much of a file has been read, as it lies on the disk.
@@ -21,10 +24,12 @@ pub(crate) struct Progress {
 
 /// How a radio or a feed is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Health {
+pub(crate) struct LinkHealth {
     pub(crate) state: LinkState,
     pub(crate) gain_db: Option<f64>,
-    /// How many times the radio has dropped samples.
+    /// Of an input port: how many are connected.
+    pub(crate) clients: Option<usize>,
+    /// How many times the radio has dropped samples, or a port has had to hold a client back.
     pub(crate) overflows: u64,
     /// How many times the source was lost and came back.
     pub(crate) reconnections: u64,
@@ -32,6 +37,12 @@ pub(crate) struct Health {
     pub(crate) backlog_s: f64,
     /// What to add to a time counted in samples to keep it with the system's clock.
     pub(crate) clock_offset_s: f64,
+}
+
+impl LinkHealth {
+    pub(crate) fn is_lost(&self) -> bool {
+        self.state == LinkState::Reconnecting
+    }
 }
 
 /// Whether a radio or a feed is there.
@@ -48,15 +59,29 @@ impl Monitor {
         self.state().progress
     }
 
-    pub(crate) fn health(&self) -> Health {
+    pub(crate) fn health(&self) -> LinkHealth {
         self.state().health
+    }
+
+    /// Shows the health of `other` as its own.
+    pub(crate) fn follow(&self, other: &Self) {
+        self.state().health = other.health();
+    }
+
+    /// Asks a radio to change its gain while it runs.
+    pub(crate) fn request_gain(&self, gain: Gain) {
+        self.state().gain_request = Some(gain);
+    }
+
+    pub(super) fn take_gain_request(&self) -> Option<Gain> {
+        self.state().gain_request.take()
     }
 
     pub(super) fn set_progress(&self, progress: Progress) {
         self.state().progress = Some(progress);
     }
 
-    pub(super) fn update_health(&self, update: impl FnOnce(&mut Health)) {
+    pub(super) fn update_health(&self, update: impl FnOnce(&mut LinkHealth)) {
         update(&mut self.state().health);
     }
 

@@ -7,20 +7,23 @@ use std::time::{Duration, Instant};
 use num_complex::Complex32;
 
 use super::source::READ_TIMEOUT;
-use super::{Flow, FrameSource, InputError, Monitor, SampleSource, Source, Stream};
+use super::{Flow, FrameSource, InputError, Monitor, Pace, SampleSource, Source, Stream};
 use crate::time::Timestamp;
 use crate::wire::Packet;
 
 /// A longer step in a log's time, either way, is a join between logs and is not waited out.
 const MAX_PAUSE_S: f64 = 60.0;
+/// A source that is later than this has waited its turn among other files, and must not rush now.
+const MAX_LATENESS_S: f64 = 2.0;
 
 impl Source {
     /// Delivers nothing before its time has come, counting from the first read.
     pub(crate) fn paced(mut self) -> Self {
-        if std::mem::replace(&mut self.description.live, true) {
-            return self;
-        }
-        self.description.paced = true;
+        self.description.pace = match self.description.pace {
+            Pace::Replay if self.description.simulated => Pace::Demo,
+            Pace::Replay | Pace::Piped => Pace::Realtime,
+            _ => return self,
+        };
         self.stream = match self.stream {
             Stream::Samples(info, source) => {
                 let paced = PacedSamples {
@@ -59,6 +62,10 @@ impl Stopwatch {
 
     /// Sleeps until `due_s`, or for [`READ_TIMEOUT`] if that is shorter.
     fn wait_for(&mut self, due_s: f64) {
+        let excess_s = self.seconds() - due_s - MAX_LATENESS_S;
+        if let Some(start) = self.0.as_mut().filter(|_| excess_s > 0.0) {
+            *start += Duration::from_secs_f64(excess_s + MAX_LATENESS_S).min(start.elapsed());
+        }
         let wait_s = (due_s - self.seconds()).clamp(0.0, READ_TIMEOUT.as_secs_f64());
         thread::sleep(Duration::from_secs_f64(wait_s));
     }

@@ -2,21 +2,20 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 use num_complex::Complex32;
 
 use super::iq::SampleFormat;
-use super::{InputError, Monitor};
+use super::{InputError, LinkState, Monitor};
 use crate::demod::DemodConfig;
 use crate::geo::Position;
+pub(super) use crate::net::READ_TIMEOUT;
 use crate::time::Timestamp;
 use crate::wire::Packet;
 
 /// The most samples that one read gives: 128 kB, which stays in the cache until it is demodulated.
 pub(crate) const BLOCK_SAMPLES: usize = 16_384;
-/// The longest that a read waits for data, so that its caller can notice Ctrl-C.
-pub(super) const READ_TIMEOUT: Duration = Duration::from_millis(100);
 /// Where Mode S replies are sent.
 pub(crate) const MODE_S_FREQUENCY_HZ: f64 = 1090e6;
 /// One sample for each half of a bit.
@@ -37,12 +36,7 @@ pub(crate) struct Source {
 pub(crate) struct Description {
     /// A short name to show.
     pub(crate) name: String,
-    /// It keeps pace with the wall clock.
-    pub(crate) live: bool,
-    /// It is live only by being held back, so it can wait for a slow reader and loses nothing.
-    pub(crate) paced: bool,
-    /// It is a pipe, whose writer may be running in real time.
-    pub(crate) piped: bool,
+    pub(crate) pace: Pace,
     /// Its aircraft do not exist.
     pub(crate) simulated: bool,
     /// When it starts.
@@ -55,14 +49,44 @@ pub(crate) struct Description {
     pub(crate) monitor: Monitor,
 }
 
+/// How a source's time relates to the wall clock's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Pace {
+    /// A file, which is read as fast as the outputs take it.
+    #[default]
+    Replay,
+    /// A pipe. It waits for us as a file does, but its writer may be a radio.
+    Piped,
+    /// A file or a pipe that `--realtime` holds back.
+    Realtime,
+    /// Simulated traffic, held back to the wall clock.
+    Demo,
+    /// A radio or a feed, which cannot wait.
+    Live,
+}
+
+impl Pace {
+    pub(crate) fn keeps_wall_time(self) -> bool {
+        self >= Self::Realtime
+    }
+
+    /// Whether it is a file or a pipe, whose times need not be the present.
+    pub(crate) fn is_replay(self) -> bool {
+        self <= Self::Realtime
+    }
+
+    /// Whether somebody may be watching as it happens, so that nothing should wait for a batch.
+    pub(crate) fn is_watched(self) -> bool {
+        self != Self::Replay
+    }
+}
+
 impl Description {
     /// A real source that starts now and runs in real time.
-    pub(super) fn live(name: impl ToString, silence_advice: &'static str) -> Self {
+    pub(crate) fn live(name: impl ToString, silence_advice: &'static str) -> Self {
         Self {
             name: name.to_string(),
-            live: true,
-            paced: false,
-            piped: false,
+            pace: Pace::Live,
             simulated: false,
             start: now(),
             site: None,
@@ -70,6 +94,15 @@ impl Description {
             silence_advice: Advice::fixed(silence_advice),
             monitor: Monitor::default(),
         }
+    }
+
+    /// A radio that is not there yet.
+    pub(crate) fn missing(name: &str) -> Self {
+        let description = Self::live(name, "the radio could not be opened");
+        description
+            .monitor
+            .update_health(|health| health.state = LinkState::Reconnecting);
+        description
     }
 }
 
@@ -148,10 +181,15 @@ pub(crate) trait SampleSource: Send {
 pub(crate) trait FrameSource: Send {
     /// Appends the next frames. The last of them may come with [`Flow::End`].
     fn read(&mut self, frames: &mut Vec<Packet>) -> Result<Flow, InputError>;
+
+    /// Which of a port's clients sent the frames of the last read. Each is a receiver of its own.
+    fn client(&self) -> u32 {
+        0
+    }
 }
 
 /// The system's time.
-pub(super) fn now() -> Timestamp {
+pub(crate) fn now() -> Timestamp {
     Timestamp::default() + SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
 }
 

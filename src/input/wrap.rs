@@ -1,11 +1,9 @@
-//! Ending a source early, and recording it.
+//! Ending a source early.
 
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use num_complex::Complex32;
 
-use super::iq::Recorder;
 use super::{Flow, FrameSource, InputError, SampleSource, Source, Stream};
 use crate::time::Timestamp;
 use crate::wire::Packet;
@@ -21,23 +19,11 @@ impl Source {
             Stream::Frames(source) => Stream::Frames(Box::new(LimitedFrames {
                 source,
                 duration,
-                live_since: self.description.live.then(Instant::now),
+                live_since: self.description.pace.keeps_wall_time().then(Instant::now),
                 end: None,
             })),
         };
         self
-    }
-
-    /// Saves the samples as SigMF while they are read.
-    pub(crate) fn recorded(mut self, path: &Path) -> Result<Self, InputError> {
-        let Stream::Samples(info, source) = self.stream else {
-            let problem = "it holds frames, and --record saves samples; try -o beast=FILE";
-            return Err(InputError::unusable(self.description.name, problem));
-        };
-        let date = Some(self.description.start).filter(|&start| start != Timestamp::default());
-        let recorder = Recorder::create(path, &info, date)?;
-        self.stream = Stream::Samples(info, Box::new(Recorded { source, recorder }));
-        Ok(self)
     }
 }
 
@@ -98,22 +84,8 @@ impl FrameSource for LimitedFrames {
             None => Ok(flow),
         }
     }
-}
 
-struct Recorded {
-    source: Box<dyn SampleSource>,
-    recorder: Recorder,
-}
-
-impl SampleSource for Recorded {
-    fn read(&mut self, block: &mut Vec<Complex32>) -> Result<Flow, InputError> {
-        let before = block.len();
-        let flow = self.source.read(block)?;
-        match flow {
-            Flow::Data => self.recorder.write(&block[before..])?,
-            Flow::Gap(lost) => self.recorder.gap(lost),
-            Flow::Idle | Flow::End => {}
-        }
-        Ok(flow)
+    fn client(&self) -> u32 {
+        self.source.client()
     }
 }

@@ -5,12 +5,14 @@ use std::time::Duration;
 
 use num_complex::Complex32;
 
-use super::{Health, Records};
+use super::{Forwarding, Health, Records};
 use crate::geo::Site;
+use crate::input::Pace;
 use crate::mlat::Fix;
 use crate::modes::Reception;
 use crate::time::Timestamp;
 use crate::track::{Aircraft, Tracker, Update};
+use crate::wire::Packet;
 
 /// Stream time between ticks: a quarter of a second is smooth to the eye, and exact in ASTERIX.
 pub(crate) const TICK_PERIOD: Duration = Duration::from_millis(250);
@@ -18,27 +20,38 @@ pub(crate) const TICK_PERIOD: Duration = Duration::from_millis(250);
 /// What holds for a whole run.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Context {
-    /// The source, as the user would name it.
-    pub(crate) source: String,
+    /// The sources, as the user would name them.
+    pub(crate) sources: Vec<String>,
     pub(crate) receiver: Option<Site>,
     pub(crate) max_range_m: Option<f64>,
     /// The silence after which an aircraft is forgotten.
     pub(crate) expire: Duration,
-    /// The stream keeps pace with the wall clock: a radio, a feed, the demo or `--realtime`.
-    pub(crate) live: bool,
-    /// The source is a file or standard input, with or without `--realtime`.
-    pub(crate) replay: bool,
-    /// The source is a pipe. It waits for us as a file does, but its writer may be a radio.
-    pub(crate) piped: bool,
+    pub(crate) pace: Pace,
+    pub(crate) forwarding: Forwarding,
     /// The traffic is made up.
     pub(crate) simulated: bool,
     /// The frames come from several stations, and the product is their fixes.
     pub(crate) multilateration: bool,
 }
 
+impl Context {
+    /// The first source's name, and how many others there are.
+    pub(crate) fn title(&self) -> String {
+        match &self.sources[..] {
+            [first, others @ ..] if !others.is_empty() => {
+                format!("{first} and {} more", others.len())
+            }
+            names => names.concat(),
+        }
+    }
+}
+
 /// Something that an output may want to write or show.
 #[derive(Clone, Copy)]
 pub(crate) enum Event<'a> {
+    /// A sound packet and the index of its source, before whatever the tracker makes of it. Only
+    /// one receiver's packets have a clock.
+    Packet(&'a Packet, usize),
     /// A frame that the tracker accepted, with what it made of it.
     Frame(&'a Reception, &'a Update<'a>),
     /// A position by multilateration, which the aircraft already holds.

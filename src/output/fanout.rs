@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::destination::{BATCH_BYTES, Outlet};
-use super::{Context, Destination, Encoder, Event, Format, Observer, Records};
+use super::{Destination, Encoder, Event, Observer, Records};
 
 /// A destination with the formats that are written to it.
 struct Channel {
@@ -22,18 +22,17 @@ pub(crate) struct Fanout {
 }
 
 impl Fanout {
-    /// Opens `destination` for encoders whose records are all framed like those of `format`.
+    /// Opens `destination` for encoders whose records are all framed like those of its format.
     pub(crate) fn add_channel(
         &mut self,
-        (format, destination): (Format, &Destination),
+        destination: &Destination<'_>,
         encoders: Vec<Box<dyn Encoder>>,
-        context: &Context,
         stop: &Arc<AtomicBool>,
     ) -> io::Result<()> {
         self.channels.push(Channel {
             encoders,
             records: Records::default(),
-            outlet: destination.open(format, context, stop)?,
+            outlet: destination.open(stop)?,
         });
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! How the station is doing.
 
 use crate::demod::{DemodStats, Effort};
+use crate::input::LinkHealth;
+use crate::input::iq::SampleFormat;
 use crate::mlat::NetworkStatus;
 use crate::time::Timestamp;
 
@@ -12,10 +14,8 @@ const DOWNLINK_FORMATS: usize = 25;
 pub(crate) struct Health {
     /// The stream time at which the run began.
     pub(crate) started: Timestamp,
-    /// The radio or the feed is gone, and is being reopened.
-    pub(crate) source_lost: bool,
-    /// None when the source gives frames.
-    pub(crate) sampling: Option<Sampling>,
+    /// In the order of [`Context::sources`](super::Context).
+    pub(crate) sources: Vec<SourceHealth>,
     /// The stations behind `adsbrx mlat`.
     pub(crate) network: Option<NetworkStatus>,
     /// The frames that the tracker accepted, by downlink format.
@@ -35,6 +35,50 @@ impl Health {
     pub(crate) fn frames(&self) -> u64 {
         self.frames_by_df.iter().sum()
     }
+
+    /// Whether some radio or feed is gone, and is being reopened.
+    pub(crate) fn source_lost(&self) -> bool {
+        self.sources.iter().any(|source| source.link.is_lost())
+    }
+
+    /// Whether nothing can be heard: a radio or a feed is gone, and no other source is connected.
+    pub(crate) fn is_cut_off(&self) -> bool {
+        let is_up =
+            |source: &SourceHealth| !source.link.is_lost() && source.link.clients != Some(0);
+        self.source_lost() && !self.sources.iter().any(is_up)
+    }
+
+    #[cfg(test)]
+    pub(crate) fn of_radio(sampling: Sampling) -> Self {
+        let source = SourceHealth {
+            sampling: Some(sampling),
+            ..SourceHealth::default()
+        };
+        Self {
+            sources: vec![source],
+            ..Self::default()
+        }
+    }
+
+    /// That of the first source of samples.
+    pub(crate) fn sampling(&self) -> Option<&Sampling> {
+        self.sources
+            .iter()
+            .find_map(|source| source.sampling.as_ref())
+    }
+}
+
+/// One source's state, and its counters since the start.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SourceHealth {
+    pub(crate) name: String,
+    /// Its sound frames, whether or not another source heard them too.
+    pub(crate) frames: u64,
+    /// Those that no other source heard. A frame counts once no copy can come any more.
+    pub(crate) unique_frames: u64,
+    pub(crate) link: LinkHealth,
+    /// None when the source gives frames.
+    pub(crate) sampling: Option<Sampling>,
 }
 
 /// The state of a source of samples, and of its demodulator.
@@ -42,6 +86,7 @@ impl Health {
 pub(crate) struct Sampling {
     pub(crate) sample_rate_hz: f64,
     pub(crate) centre_frequency_hz: f64,
+    pub(crate) format: Option<SampleFormat>,
     pub(crate) gain_db: Option<f64>,
     /// The effort in force.
     pub(crate) effort: Effort,

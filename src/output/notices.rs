@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 use std::io::{self, Write};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use indicatif::ProgressBar;
 
 use crate::text::printable;
 
@@ -10,6 +12,12 @@ use crate::text::printable;
 const MAX_HELD_LINES: usize = 200;
 
 static HELD: Mutex<Option<VecDeque<String>>> = Mutex::new(None);
+static PROGRESS_BAR: OnceLock<ProgressBar> = OnceLock::new();
+
+/// From now on, messages are printed above this bar.
+pub(crate) fn make_room_for(bar: &ProgressBar) {
+    PROGRESS_BAR.get_or_init(|| bar.clone());
+}
 
 fn held() -> MutexGuard<'static, Option<VecDeque<String>>> {
     HELD.lock().unwrap_or_else(PoisonError::into_inner)
@@ -27,7 +35,11 @@ pub(crate) fn print(message: String) {
         return;
     }
     // With standard error gone there is nobody left to tell.
-    io::stderr().write_all((line + "\n").as_bytes()).ok();
+    let write = || io::stderr().write_all((line + "\n").as_bytes()).ok();
+    match PROGRESS_BAR.get() {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    };
 }
 
 /// Keeps messages off a terminal until the result is dropped. Those for a file or a pipe go on.

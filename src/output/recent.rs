@@ -24,7 +24,7 @@ impl Recent {
         if self.0.len() == TICKS {
             self.0.pop_front();
         }
-        let demod = health.sampling.as_ref().map(|sampling| &sampling.demod);
+        let demod = health.sampling().map(|sampling| &sampling.demod);
         self.0.push_back(Counters {
             time: now,
             frames: health.frames(),

@@ -102,7 +102,7 @@ impl ChartRecorder {
             [health.frames(), health.positions],
         );
         let whole = self.welch.segments() >= SPECTRUM_SEGMENTS;
-        if let Some(sampling) = &health.sampling
+        if let Some(sampling) = health.sampling()
             && (whole || !self.has_whole_spectrum)
         {
             self.charts.spectrum = self.welch.density(sampling.sample_rate_hz);
@@ -138,7 +138,7 @@ impl Charts {
     pub(super) fn to_json(&self, health: &Health, elapsed_s: f64, clipped_share: f64) -> Value {
         /// Stands for a bin with no power at all, which JSON could not hold in decibels.
         const LEAST_DENSITY: f64 = 1e-20;
-        let radio = health.sampling.as_ref();
+        let radio = health.sampling();
         let centre_hz = radio.map_or(0.0, |radio| radio.centre_frequency_hz);
         let bin = |&(offset_hz, density): &(f64, f64)| {
             let level = 10.0 * density.max(LEAST_DENSITY).log10();

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::state::PageState;
 use crate::mlat::{NetworkStatus, StationState, StationStatus};
-use crate::output::Sampling;
+use crate::output::{Sampling, SourceHealth};
 
 pub(super) const CONTENT_TYPE: &str = "text/plain; version=0.0.4; charset=utf-8";
 
@@ -42,11 +42,8 @@ pub(super) fn encode(state: &PageState) -> String {
         "The farthest position from the receiver.",
     )
     .value(health.max_range_m);
-    out.family(
-        "source_up",
-        "0 while the radio or the feed is being reopened.",
-    )
-    .value(f64::from(!health.source_lost));
+    out.family("source_up", "0 while some radio or feed is being reopened.")
+        .value(f64::from(!health.source_lost()));
     out.family(
         "last_frame_timestamp_seconds",
         "The Unix time of the last frame.",
@@ -54,9 +51,10 @@ pub(super) fn encode(state: &PageState) -> String {
     .value(health.last_frame.map(|time| time.unix_seconds()));
     out.family("cpu_load_ratio", "Recent CPU time over wall time.")
         .value(health.cpu_load);
-    if let Some(sampling) = &health.sampling {
+    if let Some(sampling) = health.sampling() {
         add_radio(&mut out, sampling);
     }
+    add_inputs(&mut out, &health.sources);
     if let Some(network) = &health.network {
         add_stations(&mut out, network);
     }
@@ -88,6 +86,43 @@ fn add_radio(out: &mut Metrics, radio: &Sampling) {
         .value(radio.gain_db);
     out.family("overloaded", "1 while the receiver is short of CPU.")
         .value(f64::from(radio.overloaded));
+}
+
+fn add_inputs(out: &mut Metrics, sources: &[SourceHealth]) {
+    let mut add = |name, help, value: fn(&SourceHealth) -> Option<f64>| {
+        out.family(name, help);
+        for source in sources {
+            out.labelled("input", &source.name, value(source));
+        }
+    };
+    add("input_up", "0 while a source is being reopened.", |s| {
+        Some(f64::from(!s.link.is_lost()))
+    });
+    add("input_frames_total", "Sound frames from a source.", |s| {
+        Some(s.frames as f64)
+    });
+    add(
+        "input_unique_frames_total",
+        "Frames that no other source heard.",
+        |s| Some(s.unique_frames as f64),
+    );
+    add(
+        "input_reconnections_total",
+        "Times that a source was lost and came back.",
+        |s| Some(s.link.reconnections as f64),
+    );
+    add(
+        "input_overflows_total",
+        "Times that a radio dropped samples, or a port held a client back.",
+        |s| Some(s.link.overflows as f64),
+    );
+    add("input_clients", "Clients of an input port.", |s| {
+        Some(s.link.clients? as f64)
+    });
+    add("input_noise_dbfs", "A radio's noise floor.", |s| {
+        s.sampling.as_ref()?.demod.noise_dbfs.map(f64::from)
+    });
+    add("input_gain_db", "A radio's gain.", |s| s.link.gain_db);
 }
 
 fn add_stations(out: &mut Metrics, network: &NetworkStatus) {

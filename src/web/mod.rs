@@ -88,7 +88,7 @@ impl Observer for Web {
             Event::Frame(reception, update) if update.place.is_some() => {
                 history.add_position(update.aircraft, reception.signal.rssi_dbfs);
             }
-            Event::Frame(..) => {}
+            Event::Packet(..) | Event::Frame(..) => {}
             Event::Fix(_, aircraft) => history.add_position(aircraft, None),
             Event::Expired(_, aircraft) => history.flights.expire(aircraft),
             Event::Samples(samples) => history.recorder.add_samples(samples),
@@ -110,6 +110,6 @@ impl Observer for Web {
     }
 
     fn outlasts_the_run(&self) -> bool {
-        self.history.config.context.replay
+        self.history.config.context.pace.is_replay()
     }
 }

@@ -88,8 +88,8 @@ fn status(state: &PageState) -> Json {
     let context = &state.config.context;
     let phase = match state {
         PageState { ended: true, .. } => "ended",
-        PageState { health, .. } if health.source_lost => "lost",
-        _ if context.live || context.piped => "live",
+        PageState { health, .. } if health.source_lost() => "lost",
+        _ if context.pace.is_watched() => "live",
         _ => "replaying",
     };
     let receiver = context.receiver.map(|site| site.position);
@@ -101,7 +101,7 @@ fn status(state: &PageState) -> Json {
     json!({
         "now": state.now.unix_seconds(),
         "state": phase,
-        "source": context.source,
+        "source": context.title(),
         "simulated": context.simulated,
         "expire_s": context.expire.as_secs_f64(),
         "frames_per_second": state.frames_per_second,

@@ -52,7 +52,7 @@ impl History {
                 tiles: tiles.map(String::from),
                 run: since_1970.as_millis() as u64,
             }),
-            flights: Flights::new(context.replay),
+            flights: Flights::new(context.pace.is_replay()),
             recorder: ChartRecorder::new(),
             recent: Recent::default(),
         }

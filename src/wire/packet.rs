@@ -46,6 +46,14 @@ impl Packet {
         }
     }
 
+    pub(crate) fn set_clock(&mut self, clock: u64) {
+        match self {
+            Self::ModeS(reception) => reception.clock = Some(clock),
+            Self::ModeAc(reply) => reply.clock = Some(clock),
+            Self::Uat(_) => {}
+        }
+    }
+
     pub(crate) fn mode_s(&self) -> Option<&Reception> {
         match self {
             Self::ModeS(reception) => Some(reception),

@@ -9,7 +9,8 @@ use socket2::{Domain, Socket, Type};
 
 use super::printer::Printer;
 use crate::cli::{stop, usage};
-use crate::output::{Endpoint, network_interface};
+use crate::net::Endpoint;
+use crate::output::network_interface;
 
 /// How soon Ctrl-C is noticed on a silent feed.
 const POLL_PERIOD: Duration = Duration::from_millis(100);
@@ -19,7 +20,7 @@ const RECEIVE_BUFFER_BYTES: usize = 8 << 20;
 /// Prints what arrives at `[HOST]:PORT[?interface=NAME]`, until Ctrl-C.
 pub(super) fn listen(url: &str, printer: &mut Printer<impl Write>) -> anyhow::Result<()> {
     let (address, query) = url.split_once('?').unwrap_or((url, ""));
-    let endpoint = Endpoint::local(address.trim_end_matches('/')).map_err(usage)?;
+    let endpoint = Endpoint::local(address).map_err(usage)?;
     let interface = query.strip_prefix("interface=");
     if interface.is_none() && !query.is_empty() {
         return Err(usage("the only option of a listener is ?interface=NAME"));

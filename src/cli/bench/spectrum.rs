@@ -76,11 +76,11 @@ struct Bin {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let mut outputs = vec!["-".into()];
     outputs.extend(args.plot.iter().map(|file| file.0.clone()));
-    let Some(mut source) = args.source.open(None, &outputs)? else {
+    let Some(mut source) = args.source.open(&outputs)? else {
         return Ok(());
     };
-    let is_endless = source.description.live || source.description.simulated;
-    if is_endless && args.source.duration.is_none() {
+    let is_endless = source.description.pace.keeps_wall_time();
+    if is_endless && args.source.settings.duration.is_none() {
         source = source.limited_to(LIVE_DURATION);
     }
     let name = source.description.name;

@@ -1,58 +1,57 @@
-//! The flags that choose a source, and `adsbrx devices`.
+//! The flags that choose sources and set them up, and `adsbrx devices`.
 
-mod progress;
 mod values;
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::thread;
 use std::time::Duration;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use crossbeam_channel::RecvTimeoutError;
 
 use super::values::{seconds, start_time};
-use super::{paths, stop, usage};
-use crate::geo::Position;
-use crate::input::iq::Recorder;
-use crate::input::{
-    self, FileOptions, Gain, InputError, InputFormat, RadioSettings, Source, Stream,
-};
+use super::{stop, usage};
+use crate::input::{self, FileOptions, Gain, InputFormat, RadioSettings, Source};
+use crate::station::{self, Origin, SourceConfig};
 use crate::time::Timestamp;
-pub(crate) use progress::ProgressBar;
-pub(crate) use values::{Location, parse_hertz, parse_rate};
 use values::{parse_frequency, parse_ppm, parse_setting};
+pub(crate) use values::{parse_hertz, parse_rate};
 
-const SOURCE: &str = "Source (exactly one)";
+pub(super) const SOURCE: &str = "Sources";
 const SAMPLES: &str = "Samples";
 const TIME: &str = "Time";
 const RADIO: &str = "Radio";
-/// How often to look for Ctrl-C while a source opens.
-const STOP_POLL: Duration = Duration::from_millis(100);
 
-/// The flags that choose a source and set it up.
+pub(super) const NO_SOURCE: &str = "no source: name a file, or try --device rtlsdr or --demo";
+
+/// The flags that choose sources and set them up.
 #[derive(Clone, Debug, clap::Args)]
 #[group(id = "source_flags")]
-#[command(group = clap::ArgGroup::new("source").args(["input", "file", "device", "demo"]))]
 pub(crate) struct Args {
     /// A capture or a frame log, - for standard input, rtltcp://HOST:PORT, beast://HOST:PORT or
     /// avr://HOST:PORT
-    #[arg(value_parser = location(), value_hint = clap::ValueHint::FilePath, help_heading = SOURCE)]
-    input: Option<Location>,
+    #[arg(value_parser = origin(), value_hint = clap::ValueHint::FilePath, help_heading = SOURCE)]
+    input: Vec<Origin>,
 
     /// The same as INPUT
-    #[arg(long, visible_alias = "ifile", value_name = "INPUT", value_parser = location())]
+    #[arg(long, visible_alias = "ifile", value_name = "INPUT", value_parser = origin())]
     #[arg(value_hint = clap::ValueHint::FilePath, help_heading = SOURCE)]
-    file: Option<Location>,
+    file: Vec<Origin>,
 
     /// A radio: a SoapySDR driver such as rtlsdr, or KEY=VALUE,... as `adsbrx devices` lists them
     #[arg(long, value_name = "ARGS", help_heading = SOURCE)]
-    device: Option<String>,
+    device: Vec<String>,
 
     /// Simulated traffic, modulated and put through the whole receiver
     #[arg(long, help_heading = SOURCE)]
     demo: bool,
 
+    #[command(flatten)]
+    pub(super) settings: Settings,
+}
+
+/// Each of these holds for every source that it suits.
+#[derive(Clone, Debug, clap::Args)]
+pub(super) struct Settings {
     /// What the file holds [default: detected]
     #[arg(long, alias = "iformat", value_name = "FORMAT", ignore_case = true)]
     #[arg(help_heading = SAMPLES)]
@@ -104,117 +103,107 @@ pub(crate) struct Args {
     setting: Vec<(String, String)>,
 }
 
-fn location() -> impl TypedValueParser<Value = Location> {
-    OsStringValueParser::new().try_map(Location::parse)
+fn origin() -> impl TypedValueParser<Value = Origin> {
+    OsStringValueParser::new().try_map(|text| Origin::parse(&text))
 }
 
 impl Args {
-    /// Whether a source was named.
-    pub(crate) fn is_given(&self) -> bool {
-        self.location().is_some() || self.device.is_some() || self.demo
+    pub(super) fn origins(&self) -> Vec<Origin> {
+        let radios = self.device.iter().cloned().map(Origin::Radio);
+        let inputs = self.input.iter().chain(&self.file).cloned();
+        radios
+            .chain(inputs)
+            .chain(self.demo.then_some(Origin::Demo))
+            .collect()
     }
 
-    /// Opens the source, or gives `None` if Ctrl-C comes first. `--demo` flies around `receiver`.
-    /// It is an error if one of `outputs`, or the recording, would overwrite what is read.
-    pub(crate) fn open(
-        &self,
-        receiver: Option<Position>,
-        outputs: &[PathBuf],
-    ) -> anyhow::Result<Option<Source>> {
-        if !self.is_given() {
-            return Err(usage(
-                "no source: name a file, or try --device rtlsdr or --demo",
-            ));
+    /// Opens the one source of a tool that writes to `outputs`, or gives `None` if Ctrl-C comes
+    /// first.
+    pub(super) fn open(&self, outputs: &[PathBuf]) -> anyhow::Result<Option<Source>> {
+        let origins = self.origins();
+        match (&origins[..], self.settings.misplaced(&origins)) {
+            ([], _) => Err(usage(NO_SOURCE)),
+            ([_], Some((_, advice))) => Err(usage(advice)),
+            ([origin], None) => station::open_alone(
+                &self.settings.config(origin.clone()),
+                outputs,
+                &stop::flag(),
+            ),
+            _ => Err(usage("this takes one source at a time")),
         }
-        if let Some((flag, place)) = self.misplaced_flag() {
-            return Err(usage(format!("{flag} is for {place}; leave it out")));
+    }
+}
+
+impl Settings {
+    pub(super) fn config(&self, origin: Origin) -> SourceConfig {
+        SourceConfig {
+            name: None,
+            origin,
+            file: self.file_options(),
+            radio: self.radio_settings(),
+            record: self.record.clone(),
+            duration: self.duration,
+            realtime: self.realtime,
+            effort: Default::default(),
+            threads: None,
         }
-        let Some(mut source) = self.open_unless_stopped(receiver)? else {
-            return Ok(None);
+    }
+
+    /// Leaves this `--record` with one of the sources that share it: the radio, if there is one.
+    pub(super) fn choose_recorded(&self, sources: &mut [SourceConfig]) -> Result<(), String> {
+        let shares =
+            |source: &&mut SourceConfig| source.record.is_some() && source.record == self.record;
+        let mut sharing: Vec<_> = sources.iter_mut().filter(shares).collect();
+        let rank = |source: &SourceConfig| match source.origin {
+            Origin::Radio(_) | Origin::RtlTcp(_) | Origin::Demo => 2,
+            Origin::File(_, None) => 1,
+            _ => 0,
         };
-        let recording = self.record.iter().flat_map(|path| Recorder::paths(path));
-        let written: Vec<_> = outputs.iter().cloned().chain(recording).collect();
-        paths::check_distinct(&source.description.paths, &written)?;
-        if let Stream::Samples(info, _) = &source.stream
-            && !info.covers_mode_s()
-        {
-            log::warn!(
-                "1090 MHz is outside the band around {} MHz: nothing will decode, unless a \
-                 converter has moved it to that centre",
-                info.centre_hz / 1e6
-            );
+        let best = sharing.iter().map(|source| rank(source)).max();
+        for source in sharing.extract_if(.., |source| Some(rank(source)) != best) {
+            source.record = None;
         }
-        source.description.start = self.start_time.unwrap_or(source.description.start);
-        if let Some(duration) = self.duration {
-            source = source.limited_to(duration);
-        }
-        if self.realtime {
-            source = source.paced();
-        }
-        if let Some(path) = &self.record {
-            source = source.recorded(path)?;
-        }
-        Ok(Some(source))
-    }
-
-    fn open_unless_stopped(
-        &self,
-        receiver: Option<Position>,
-    ) -> Result<Option<Source>, InputError> {
-        let path = match (self.location(), &self.device) {
-            (Some(Location::File(path)), _) => path.clone(),
-            (Some(Location::RtlTcp(address)), _) => {
-                return input::open_rtl_tcp(address, &self.radio_settings()).map(Some);
-            }
-            (Some(Location::Feed(protocol, address)), _) => {
-                return Ok(Some(input::open_feed(*protocol, address, self.start_time)));
-            }
-            (None, Some(device)) => {
-                return input::open_radio(device, &self.radio_settings()).map(Some);
-            }
-            (None, None) => return Ok(Some(input::open_demo(self.rate, receiver))),
-        };
-        // A pipe can keep us waiting for ever, in calls that Ctrl-C does not interrupt.
-        let (sender, opened) = crossbeam_channel::bounded(1);
-        let options = self.file_options();
-        thread::spawn(move || sender.send(input::open_file(&path, &options)).is_ok());
-        loop {
-            match opened.recv_timeout(STOP_POLL) {
-                Ok(source) => return source.map(Some),
-                Err(RecvTimeoutError::Timeout) if stop::requested() => return Ok(None),
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => panic!("opening the source panicked"),
-            }
+        match sharing.len() {
+            0 | 1 => Ok(()),
+            _ => Err(
+                "--record saves one source; to save several, give each [[source]] of a \
+                      --config file its own record"
+                    .into(),
+            ),
         }
     }
 
-    fn location(&self) -> Option<&Location> {
-        self.input.as_ref().or(self.file.as_ref())
-    }
-
-    /// The first flag that does not apply to this source, with what it does apply to.
-    fn misplaced_flag(&self) -> Option<(&'static str, &'static str)> {
-        let is_file = matches!(self.location(), Some(Location::File(_)));
-        let is_soapy = self.device.is_some();
-        let is_radio = is_soapy || matches!(self.location(), Some(Location::RtlTcp(_)));
+    /// The first flag that suits none of these sources, and what to tell the user.
+    pub(super) fn misplaced(&self, origins: &[Origin]) -> Option<(&'static str, String)> {
+        let is_file = origins.iter().any(Origin::is_file);
+        let is_radio = origins.iter().any(Origin::is_radio);
         let file = (is_file, "a file or standard input");
-        let soapy = (is_soapy, "--device");
+        let soapy = (
+            origins
+                .iter()
+                .any(|origin| matches!(origin, Origin::Radio(_))),
+            "--device",
+        );
         let radio = (is_radio, "a radio (--device or rtltcp://)");
         let tuned = (is_file || is_radio, "a capture or a radio");
-        let sampled = (tuned.0 || self.demo, "a capture, a radio or --demo");
+        let sampled = (
+            tuned.0 || origins.contains(&Origin::Demo),
+            "a capture, a radio or --demo",
+        );
         [
-            ("--input-format", self.input_format.is_some(), file),
-            ("--rate", self.rate.is_some(), sampled),
-            ("--record", self.record.is_some(), sampled),
-            ("--frequency", self.frequency.is_some(), tuned),
-            ("--gain", self.gain.is_some(), radio),
-            ("--ppm", self.ppm.is_some(), radio),
-            ("--bias-tee", self.bias_tee, radio),
-            ("--antenna", self.antenna.is_some(), soapy),
-            ("--setting", !self.setting.is_empty(), soapy),
+            ("input-format", self.input_format.is_some(), file),
+            ("rate", self.rate.is_some(), sampled),
+            ("record", self.record.is_some(), sampled),
+            ("frequency", self.frequency.is_some(), tuned),
+            ("gain", self.gain.is_some(), radio),
+            ("ppm", self.ppm.is_some(), radio),
+            ("bias-tee", self.bias_tee, radio),
+            ("antenna", self.antenna.is_some(), soapy),
+            ("setting", !self.setting.is_empty(), soapy),
         ]
         .into_iter()
-        .find_map(|(flag, given, (applies, place))| (given && !applies).then_some((flag, place)))
+        .find(|&(_, is_given, (suits, _))| is_given && !suits)
+        .map(|(key, _, (_, place))| (key, format!("--{key} is for {place}; leave it out")))
     }
 
     fn file_options(&self) -> FileOptions {

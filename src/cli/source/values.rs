@@ -1,9 +1,6 @@
 //! Parsers for the values of the source flags.
 
-use std::ffi::OsString;
-use std::path::PathBuf;
-
-use crate::input::{MAX_RATE_HZ, MIN_RATE_HZ, Protocol};
+use crate::input::{MAX_RATE_HZ, MIN_RATE_HZ};
 
 /// No crystal is further out than this.
 const MAX_PPM: f64 = 1000.0;
@@ -65,48 +62,6 @@ pub(super) fn parse_setting(text: &str) -> Result<(String, String), &'static str
         .ok_or("give KEY=VALUE, such as digital_agc=true")
 }
 
-/// What INPUT names.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Location {
-    /// `-` is standard input.
-    File(PathBuf),
-    RtlTcp(String),
-    Feed(Protocol, String),
-}
-
-impl Location {
-    pub(crate) fn parse(input: OsString) -> Result<Self, String> {
-        let Some((scheme, rest)) = input.to_str().and_then(|text| text.split_once("://")) else {
-            return Ok(Self::File(input.into()));
-        };
-        match scheme.to_lowercase().as_str() {
-            "rtltcp" | "rtl_tcp" => address(rest, 1234).map(Self::RtlTcp),
-            "beast" => address(rest, 30005).map(|address| Self::Feed(Protocol::Beast, address)),
-            "avr" => address(rest, 30002).map(|address| Self::Feed(Protocol::Avr, address)),
-            _ => Err(format!(
-                "{scheme}:// is not a source; use rtltcp://, beast:// or avr://, or a file's path"
-            )),
-        }
-    }
-}
-
-/// `HOST:PORT`, with the protocol's usual port if none is given.
-fn address(text: &str, usual_port: u16) -> Result<String, String> {
-    let text = text.trim_end_matches('/');
-    let (host, port) = match text.rsplit_once(':') {
-        Some((host, port)) if !text.ends_with(']') => (host, port.parse().ok()),
-        _ => (text, Some(usual_port)),
-    };
-    let in_brackets = host.starts_with('[') && host.ends_with(']');
-    let is_host = in_brackets || !(host.is_empty() || host.contains([':', '/', ' ']));
-    match port {
-        Some(port @ 1..) if is_host => Ok(format!("{host}:{port}")),
-        _ => Err(format!(
-            "give HOST:PORT, such as localhost:{usual_port} or [::1]:{usual_port}"
-        )),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -128,24 +83,5 @@ mod tests {
             assert!(parse_rate(text).is_err(), "{text}");
         }
         assert!(parse_rate("2.4").unwrap_err().contains("2.4M"));
-    }
-
-    #[test]
-    fn addresses_take_the_usual_port() {
-        let parse = |text: &str| Location::parse(text.into());
-        let feed = |address: &str| Ok(Location::Feed(Protocol::Beast, address.into()));
-        assert_eq!(parse("beast://pi"), feed("pi:30005"));
-        assert_eq!(parse("BEAST://[::1]"), feed("[::1]:30005"));
-        assert_eq!(parse("beast://[::1]:5/"), feed("[::1]:5"));
-        assert_eq!(parse("a:b.cu8"), Ok(Location::File("a:b.cu8".into())));
-        for text in [
-            "http://pi",
-            "avr://",
-            "avr://pi:x",
-            "avr://pi:0",
-            "avr://::1",
-        ] {
-            assert!(parse(text).is_err(), "{text}");
-        }
     }
 }

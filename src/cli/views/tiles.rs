@@ -1,13 +1,6 @@
 //! The value of `--tiles`.
 
-/// A tile server: the one other host that the page may ask for anything.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Tiles {
-    /// A URL with `{z}`, `{x}` and `{y}` in it.
-    pub(super) template: String,
-    /// Its scheme, host and port.
-    pub(super) origin: String,
-}
+use crate::station::Tiles;
 
 pub(super) fn parse(text: &str) -> Result<Tiles, &'static str> {
     // Templates written for Leaflet spread requests over subdomains, and one of those will do.

@@ -16,7 +16,7 @@ use std::path::Path;
 
 use super::iq::{Header, SampleFormat};
 use super::source::{Advice, now};
-use super::{Description, Flow, InputError, Monitor, Protocol, Source, Stream};
+use super::{Description, Flow, InputError, Monitor, Pace, Protocol, Source, Stream};
 use crate::time::Timestamp;
 use container::{Container, Content};
 
@@ -121,9 +121,7 @@ pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, In
     };
     let description = Description {
         name,
-        live: false,
-        paced: false,
-        piped,
+        pace: if piped { Pace::Piped } else { Pace::Replay },
         simulated: false,
         start,
         site: None,

@@ -12,9 +12,9 @@ use super::auto_gain::AutoGain;
 use super::gain::GainLevel;
 use super::rate_check::RateCheck;
 use super::{Gain, Opener, ReadOutcome, Tuned, Tuner};
-use crate::input::connection::RETRY_INTERVAL;
 use crate::input::source::READ_TIMEOUT;
 use crate::input::{Description, LinkState, Monitor, SampleInfo};
+use crate::net::RETRY_INTERVAL;
 
 /// An unplugged dongle shows only as time-outs. This many, over [`STALL_LIMIT`], mean it has gone.
 /// Counting them keeps a hold-up of this process from looking like one of the radio.

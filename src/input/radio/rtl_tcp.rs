@@ -9,11 +9,11 @@ use num_complex::Complex32;
 
 use super::gain::{E4000_GAINS_DB, GainLevel, fit_gain, nearest};
 use super::{Gain, RadioSettings, ReadOutcome, Tuned, Tuner};
-use crate::input::connection::{connect, receive};
 use crate::input::iq::SampleFormat;
 use crate::input::{
     BLOCK_SAMPLES, DEFAULT_RATE_HZ, InputError, MODE_S_FREQUENCY_HZ, SampleInfo, Source,
 };
+use crate::net::{Endpoint, connect, receive};
 
 const SIGNATURE: &[u8] = b"RTL0";
 /// rtl_tcp greets at once, unless it is serving somebody else.
@@ -40,13 +40,16 @@ enum Command {
 }
 
 /// Connects to `HOST:PORT` and sets the dongle up.
-pub(crate) fn open_rtl_tcp(address: &str, settings: &RadioSettings) -> Result<Source, InputError> {
+pub(crate) fn open_rtl_tcp(
+    address: &Endpoint,
+    settings: &RadioSettings,
+) -> Result<Source, InputError> {
     let name = format!("rtltcp://{address}");
     let (address, wanted) = (address.to_owned(), settings.clone());
     super::start(&name, settings, Box::new(move || open(&address, &wanted)))
 }
 
-fn open(address: &str, settings: &RadioSettings) -> Result<Tuned, String> {
+fn open(address: &Endpoint, settings: &RadioSettings) -> Result<Tuned, String> {
     let mut warnings = Vec::new();
     let info = SampleInfo {
         rate_hz: settings.rate_hz.unwrap_or(DEFAULT_RATE_HZ).round(),
@@ -104,7 +107,7 @@ impl Dongle {
                         .to_owned(),
                 );
             }
-            filled += receive(&mut self.stream, &mut greeting[filled..])
+            filled += receive(&self.stream, &mut greeting[filled..])
                 .map_err(|error| format!("{error} before it had greeted; check the port"))?;
         }
         if !greeting.starts_with(SIGNATURE) {
@@ -181,7 +184,7 @@ impl Dongle {
 
 impl Tuner for Dongle {
     fn read(&mut self, samples: &mut Vec<Complex32>) -> Result<ReadOutcome, String> {
-        let length = receive(&mut self.stream, &mut self.bytes[self.partial..]);
+        let length = receive(&self.stream, &mut self.bytes[self.partial..]);
         let filled = self.partial + length.map_err(|error| error.to_string())?;
         samples.clear();
         SampleFormat::Cu8.decode(&self.bytes[..filled], samples);
@@ -210,7 +213,7 @@ impl Drop for Dongle {
     fn drop(&mut self) {
         if self.bias_tee && self.send(Command::BiasTee, 0).is_ok() {
             let deadline = Instant::now() + FAREWELL;
-            while Instant::now() < deadline && receive(&mut self.stream, &mut self.bytes).is_ok() {}
+            while Instant::now() < deadline && receive(&self.stream, &mut self.bytes).is_ok() {}
         }
     }
 }

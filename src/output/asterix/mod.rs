@@ -188,7 +188,7 @@ impl Encoder for AsterixEncoder {
                 self.report(last, out);
                 self.send_status(snapshot, out);
             }
-            Event::Samples(_) => {}
+            Event::Packet(..) | Event::Samples(_) => {}
         }
     }
 }

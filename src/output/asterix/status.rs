@@ -29,8 +29,8 @@ impl StatusMessages {
         } = snapshot;
         let stations = health.network.iter().flat_map(|network| &network.stations);
         let condition = Condition {
-            source_lost: health.source_lost,
-            overloaded: health.sampling.as_ref().is_some_and(|s| s.overloaded),
+            source_lost: health.is_cut_off(),
+            overloaded: health.sampling().is_some_and(|s| s.overloaded),
             false_position_seen: health.network.is_some()
                 && tracker.aircraft().any(|a| a.position_suspect),
             network: stations.map(|station| station.state).collect(),

@@ -12,7 +12,7 @@ use socket2::{SockRef, TcpKeepalive};
 const STALL_LIMIT: Duration = Duration::from_secs(10);
 /// Left alone, the kernel would hide megabytes of stale data for each stuck client.
 const SEND_BUFFER_BYTES: usize = 128 << 10;
-/// Finds clients that vanished while there was nothing to send.
+/// An aggregator far away may miss a few probes without being gone.
 const KEEPALIVE: TcpKeepalive = TcpKeepalive::new()
     .with_time(Duration::from_secs(30))
     .with_interval(Duration::from_secs(10));

@@ -1,12 +1,14 @@
 //! A bounded queue of records, and the thread that writes them.
 
 use std::io;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::{POLL_PERIOD, explain};
+use super::POLL_PERIOD;
+use crate::net::explain;
 use crate::output::Records;
 
 /// Records are sent once this many bytes have gathered, or at a flush. One batch fills a replay's
@@ -15,7 +17,7 @@ pub(in crate::output) const BATCH_BYTES: usize = 256 << 10;
 /// Ten seconds of JSON from a very busy sky.
 const LIVE_QUEUE_BYTES: usize = 4 << 20;
 /// How long a slow reader is waited for after Ctrl-C, or at the end of a live run.
-const LAST_WAIT: Duration = Duration::from_millis(1500);
+pub(in crate::output) const LAST_WAIT: Duration = Duration::from_millis(1500);
 
 /// What to do when the reader is slower than the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,8 +79,10 @@ impl Outlet {
         thread::Builder::new()
             .name("output".into())
             .spawn(move || {
-                let failure = far_end.drain_into(sink.as_mut()).err();
-                drop(sink);
+                let queue = &far_end;
+                let write = AssertUnwindSafe(move || queue.drain_into(sink.as_mut()).err());
+                let failure = panic::catch_unwind(write)
+                    .unwrap_or_else(|_| Some(io::Error::other("its thread panicked")));
                 let mut state = far_end.lock();
                 (state.ended, state.failure) = (true, failure);
                 far_end.changed.notify_all();
@@ -259,6 +263,24 @@ mod tests {
         send_all(&mut outlet).unwrap();
         let kept = usize::from(RECORDS) - outlet.dropped_records;
         assert!(kept * RECORD_BYTES <= 2 * LIVE_QUEUE_BYTES, "{kept}");
+    }
+
+    #[test]
+    fn a_panic_in_the_thread_fails_the_run_and_does_not_hang_it() {
+        struct Faulty;
+        impl Sink for Faulty {
+            fn deliver(&mut self, _: &Records) -> io::Result<()> {
+                panic!("a fault in a sink");
+            }
+        }
+        let outlet = Outlet::start(
+            Box::new(Faulty),
+            "test".into(),
+            Pressure::Wait,
+            Arc::default(),
+        );
+        let error = send_all(&mut outlet.unwrap()).unwrap_err().to_string();
+        assert!(error.contains("panicked"), "{error}");
     }
 
     #[test]

@@ -1,19 +1,15 @@
 //! TCP, as a server or as a client that keeps trying.
 
 use std::io;
-use std::net::{TcpListener, TcpStream};
 use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use socket2::{Domain, Socket, Type};
-
 use super::client::{Client, Departure};
-use super::{Endpoint, POLL_PERIOD, Pressure, Sink};
+use super::{POLL_PERIOD, Pressure, Sink};
+use crate::net::{Dialler, Endpoint, Listener, MAX_CLIENTS, Warnings};
 use crate::output::{Format, Records};
 
-/// For each port. The three of `--net` stay within the usual limit of 1,024 open files.
-const MAX_CLIENTS: usize = 256;
 /// How far a client may fall behind: half a minute of Beast from a very busy sky.
 const MAX_QUEUED_BYTES: usize = 1 << 20;
 /// How long a replay waits for a client to catch up.
@@ -25,10 +21,8 @@ const CATCH_UP_PAUSE: Duration = Duration::from_millis(1);
 const GATHERING: Duration = Duration::from_millis(20);
 /// The silence after which a heartbeat goes out. Peers give up after 120 s.
 const HEARTBEAT_PERIOD: Duration = Duration::from_secs(15);
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
-const RETRY_PAUSE: Duration = Duration::from_secs(1);
-/// The least time between two warnings about the clients of one output.
-const WARNING_PAUSE: Duration = Duration::from_secs(10);
+/// The first records wait this long for the first connection. Later ones do not wait.
+const FIRST_CALL_PATIENCE: Duration = Duration::from_secs(10);
 
 pub(super) struct TcpSink {
     role: Role,
@@ -41,30 +35,20 @@ pub(super) struct TcpSink {
 }
 
 enum Role {
-    Listener(TcpListener),
-    Caller(Caller),
+    Listener(Listener),
+    /// With how long to wait for the next connection.
+    Caller(Dialler, Duration),
 }
 
 impl TcpSink {
     pub(super) fn listen(on: &Endpoint, format: Format, pressure: Pressure) -> io::Result<Self> {
-        let address = on.first_address()?;
-        let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
-        socket.set_reuse_address(true)?;
-        socket.set_nonblocking(true)?;
-        socket.bind(&address.into())?;
-        socket.listen(MAX_CLIENTS as i32)?;
-        let listener = TcpListener::from(socket);
-        log::info!("{format} listening on {}", listener.local_addr()?);
+        let listener = Listener::bind(on, &format.to_string())?;
         Ok(Self::new(Role::Listener(listener), format, pressure))
     }
 
-    pub(super) fn connect(to: &Endpoint, format: Format, pressure: Pressure) -> Self {
-        let caller = Caller {
-            endpoint: to.clone(),
-            next_try: Instant::now(),
-            warned: false,
-        };
-        Self::new(Role::Caller(caller), format, pressure)
+    pub(super) fn connect(to: &[Endpoint], format: Format, pressure: Pressure) -> Self {
+        let dialler = Dialler::new(to, "The other outputs go on without it");
+        Self::new(Role::Caller(dialler, FIRST_CALL_PATIENCE), format, pressure)
     }
 
     fn new(role: Role, format: Format, pressure: Pressure) -> Self {
@@ -82,24 +66,26 @@ impl TcpSink {
     fn admit(&mut self) {
         match &mut self.role {
             Role::Listener(listener) => {
-                let arrivals = listener.incoming().take(MAX_CLIENTS).map_while(Result::ok);
-                let arrivals: Vec<_> = arrivals.flat_map(Client::new).collect();
-                arrivals.into_iter().for_each(|client| self.seat(client));
+                let arrivals = listener.arrivals().into_iter();
+                let clients = arrivals.flat_map(|(stream, _)| Client::new(stream));
+                clients.for_each(|client| self.add(client));
             }
-            Role::Caller(caller) => {
+            Role::Caller(dialler, patience) => {
                 if self.clients.is_empty() {
-                    self.clients.extend(caller.call());
+                    let stream = dialler.poll(std::mem::take(patience));
+                    self.clients
+                        .extend(stream.and_then(|stream| Client::new(stream).ok()));
                 }
             }
         }
     }
 
-    fn seat(&mut self, client: Client) {
+    fn add(&mut self, client: Client) {
         let (format, peer) = (self.format, client.peer);
         // Those that have hung up without a word are the first to make room.
         if self.clients.len() == MAX_CLIENTS {
             self.clients
-                .retain_mut(|seated| seated.discard_input().is_ok() && !seated.half_closed);
+                .retain_mut(|other| other.discard_input().is_ok() && !other.half_closed);
         }
         if self.clients.len() < MAX_CLIENTS {
             log::debug!("{format} client {peer} connected");
@@ -118,7 +104,7 @@ impl TcpSink {
             };
             let (format, peer) = (self.format, client.peer);
             match (&mut self.role, &reason) {
-                (Role::Caller(caller), _) => caller.lost(&reason),
+                (Role::Caller(dialler, _), _) => dialler.lost(&reason),
                 (_, Departure::Gone(_)) => log::debug!("{format} client {peer} left: {reason}"),
                 _ => (self.warnings).warn(&format!("dropped {format} client {peer}: {reason}")),
             }
@@ -186,69 +172,6 @@ impl Sink for TcpSink {
         // Closing a socket with unread input resets it, and the client would lose the last records.
         for client in &mut self.clients {
             client.discard_input().ok();
-        }
-    }
-}
-
-/// The side that connects.
-struct Caller {
-    endpoint: Endpoint,
-    next_try: Instant,
-    /// The user knows that the consumer is down, and needs no word of each attempt.
-    warned: bool,
-}
-
-impl Caller {
-    fn call(&mut self) -> Option<Client> {
-        if Instant::now() < self.next_try {
-            return None;
-        }
-        let (outcome, endpoint) = (self.dial().and_then(Client::new), &self.endpoint);
-        match &outcome {
-            Ok(_) => log::info!("connected to tcp://{endpoint}"),
-            Err(_) if self.warned => {}
-            Err(error) => log::warn!(
-                "cannot connect to tcp://{endpoint}: {error}; going on without it, \
-                 and trying again every second"
-            ),
-        }
-        self.warned = outcome.is_err();
-        self.next_try = Instant::now() + RETRY_PAUSE;
-        outcome.ok()
-    }
-
-    fn dial(&self) -> io::Result<TcpStream> {
-        let mut failure = io::Error::from(io::ErrorKind::ConnectionRefused);
-        for address in self.endpoint.resolve()? {
-            match TcpStream::connect_timeout(&address, CONNECT_TIMEOUT) {
-                // Repeated calls to a closed port on this machine can end up reaching themselves.
-                Ok(stream) if stream.local_addr()? == address => {}
-                Ok(stream) => return Ok(stream),
-                Err(error) => failure = error,
-            }
-        }
-        Err(failure)
-    }
-
-    fn lost(&mut self, reason: &Departure) {
-        log::warn!("lost tcp://{}: {reason}; reconnecting", self.endpoint);
-        self.warned = true;
-    }
-}
-
-/// Keeps a crowd of bad clients from filling the log.
-#[derive(Default)]
-struct Warnings {
-    last: Option<Instant>,
-}
-
-impl Warnings {
-    fn warn(&mut self, text: &str) {
-        if self.last.is_some_and(|last| last.elapsed() < WARNING_PAUSE) {
-            log::debug!("{text}");
-        } else {
-            log::warn!("{text}");
-            self.last = Some(Instant::now());
         }
     }
 }

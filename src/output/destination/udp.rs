@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use if_addrs::Interface;
 use socket2::{Domain, Socket, Type};
 
-use super::address::UdpOptions;
 use super::packing::Packer;
-use super::{Endpoint, POLL_PERIOD, Pressure, Sink};
+use super::{POLL_PERIOD, Pressure, Sink};
+use crate::net::{Endpoint, UdpOptions};
 use crate::output::{Format, Records};
 
 /// How long an ASTERIX record waits for company. The promise is 50 ms; the rest is for a busy CPU.

@@ -16,6 +16,10 @@ pub(crate) struct JsonEncoder {
     receiver: Option<Position>,
     /// In a network of stations the product is the fixes, and the frames are left out.
     writes_frames: bool,
+    /// The names of the sources, if there are several.
+    inputs: Vec<String>,
+    /// The index of the one that gave the last packet.
+    input: usize,
 }
 
 impl JsonEncoder {
@@ -23,17 +27,32 @@ impl JsonEncoder {
         Self {
             receiver: context.receiver.map(|site| site.position),
             writes_frames: !context.multilateration,
+            inputs: Some(context.sources.clone())
+                .filter(|names| names.len() > 1)
+                .unwrap_or_default(),
+            input: 0,
         }
+    }
+
+    /// Writes the line of the last packet, and says which source heard it.
+    fn packet_line(&self, out: &mut Records, fill: impl FnOnce(&mut Object<'_>)) {
+        out.push(|out| {
+            Object::line(out, |object| {
+                fill(object);
+                object.escaped("input", self.inputs.get(self.input).map(String::as_str));
+            });
+        });
     }
 }
 
 impl Encoder for JsonEncoder {
     fn encode(&mut self, event: Event<'_>, out: &mut Records) {
         match event {
+            Event::Packet(_, source) => self.input = source,
             Event::Frame(reception, update)
                 if self.writes_frames || is_unplaced_suspect(update) =>
             {
-                out.push(|out| Object::line(out, |object| object.tracked_frame(reception, update)));
+                self.packet_line(out, |object| object.tracked_frame(reception, update));
             }
             Event::Fix(fix, aircraft) => {
                 out.push(|out| {

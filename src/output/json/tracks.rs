@@ -47,7 +47,7 @@ impl Encoder for TracksEncoder {
                     .into_iter()
                     .for_each(|aircraft| self.close(aircraft, out));
             }
-            Event::Samples(_) => {}
+            Event::Packet(..) | Event::Samples(_) => {}
         }
     }
 }

@@ -15,8 +15,8 @@ pub(super) fn advice(state: &TableState) -> Vec<String> {
     }
     let mut checks = Vec::new();
     let mut check = |applies: bool, text: &str| checks.extend(applies.then(|| format!("- {text}")));
-    let lost = state.health.source_lost;
-    if let Some(radio) = &state.health.sampling {
+    let lost = state.health.source_lost();
+    if let Some(radio) = state.health.sampling() {
         let offset_hz = (radio.centre_frequency_hz - MODE_S_HZ).abs();
         let too_quiet = radio
             .demod
@@ -85,13 +85,18 @@ mod tests {
                 ..Sampling::default()
             };
             radio.demod.samples = 1;
+            state.health = crate::output::Health::of_radio(Sampling::default());
             change(&mut state, &mut radio);
-            state.health.sampling = Some(radio);
+            state.health.sources[0].sampling = Some(radio);
             advice(&state).get(1).cloned().unwrap_or_default()
         };
         assert_eq!(first(|state, _| state.silence_s = 3.0), "");
         assert!(first(|_, _| ()).contains("antenna"));
-        assert!(first(|state, _| state.health.source_lost = true).contains("cable"));
+        assert!(
+            first(|state, _| state.health.sources[0].link.state =
+                crate::input::LinkState::Reconnecting)
+            .contains("cable")
+        );
         assert!(first(|state, _| state.clipped_share = 0.2).contains("lower --gain"));
         assert!(first(|_, radio| radio.demod.noise_dbfs = Some(-47.0)).contains("raise --gain"));
         assert!(first(|_, radio| radio.centre_frequency_hz = 978e6).contains("--frequency"));

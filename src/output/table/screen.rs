@@ -225,7 +225,7 @@ fn draw_ends(
 
 fn title_line(state: &TableState, width: usize) -> Line<'static> {
     let room = width.saturating_sub("adsbrx ".len());
-    let source = shortened(&printable(&state.context.source), room);
+    let source = shortened(&printable(&state.context.title()), room);
     Line::from_iter([
         shortened("adsbrx", width).bold(),
         format!(" {source}").into(),
@@ -328,9 +328,9 @@ mod tests {
             frames_per_second: 1234.0,
             ..state()
         };
-        state.context.source = "the \x1b[31mroof antenna".into();
+        state.context.sources = vec!["the \x1b[31mroof antenna".into()];
         state.health.max_range_m = Some(345e3);
-        state.health.sampling = Some(Default::default());
+        state.health = crate::output::Health::of_radio(Default::default());
         let wide = lines(&mut Screen::default(), &mut state, 200, 80).join(" ");
         assert!(wide.contains(r"\u{1b}[31mroof"));
         let words = Vec::from_iter(wide.split_whitespace());

@@ -49,9 +49,9 @@ impl TableState {
             |severity, text: Option<String>| items.extend(text.map(|text| (severity, text)));
         add(
             Severity::Fault,
-            self.health.source_lost.then(|| "source lost".into()),
+            self.health.source_lost().then(|| "source lost".into()),
         );
-        if let Some(radio) = &self.health.sampling {
+        if let Some(radio) = self.health.sampling() {
             let lost = radio.lost_samples;
             let clipping = if self.is_clipping() {
                 Severity::Warning

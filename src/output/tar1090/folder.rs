@@ -7,7 +7,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{REFRESH, aircraft_json, receiver_json};
-use crate::output::destination::{Outlet, Pressure, Sink, explain};
+use crate::net::explain;
+use crate::output::destination::{Outlet, Pressure, Sink};
 use crate::output::{Context, Event, Observer, Records, Snapshot};
 use crate::time::Timestamp;
 
@@ -36,7 +37,7 @@ impl JsonFolder {
             .map_err(|cause| explain(&format!("write in {}", folder.display()), &cause))?;
         let path = folder.join(AIRCRAFT);
         let name = path.display().to_string();
-        let pressure = if context.live {
+        let pressure = if context.pace.keeps_wall_time() {
             Pressure::Drop
         } else {
             Pressure::Wait

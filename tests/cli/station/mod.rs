@@ -1,9 +1,11 @@
 //! The command line, the pipeline and the destinations.
 
+mod config;
 mod files;
 mod namespace;
 mod peers;
 mod pipeline;
+mod sources;
 mod tar1090;
 mod tcp;
 mod udp;
@@ -26,6 +28,19 @@ const POSITIONS: [&str; 2] = [
     "8D40621D58C386435CC412692AD6",
     "8D40621D58C382D690C8AC2863A7",
 ];
+
+/// An altitude reply from 4840d6.
+const REPLY: &str = "2000183859C38D";
+
+/// The frame as a Beast record.
+fn beast(clock: u64, frame: &str) -> Vec<u8> {
+    let frame: adsbrx::Frame = frame.parse().unwrap();
+    let mut record = vec![0x1A, if frame.is_long() { b'3' } else { b'2' }];
+    for byte in [&clock.to_be_bytes()[2..], &[0x40], frame.bytes()].concat() {
+        record.extend(vec![byte; 1 + usize::from(byte == 0x1A)]);
+    }
+    record
+}
 
 /// The frame as `-o raw` writes it.
 fn raw(frame: &str) -> String {

@@ -2,14 +2,15 @@
 
 use std::io::{ErrorKind, Read};
 use std::thread;
-use std::time::{Instant, SystemTime};
+use std::time::Instant;
 
 use crossbeam_channel::{Receiver, Sender};
 
 use super::stations::Input;
 use crate::input::frames::Reader;
-use crate::input::{Connection, Protocol, Received, open_bytes};
+use crate::input::{self, Protocol, open_bytes};
 use crate::mlat::Network;
+use crate::net::{Connection, Received};
 use crate::time::Timestamp;
 use crate::wire::Packet;
 
@@ -28,9 +29,8 @@ pub(super) struct WallClock {
 impl WallClock {
     /// It reads `start` now, or else what the system's clock reads.
     pub(super) fn new(start: Option<Timestamp>) -> Self {
-        let since_epoch = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         Self {
-            start: start.unwrap_or(Timestamp::default() + since_epoch),
+            start: start.unwrap_or_else(input::now),
             started: Instant::now(),
         }
     }
@@ -47,7 +47,7 @@ enum Delivery {
 }
 
 enum Source {
-    File(Box<dyn Read>),
+    File(Box<dyn Read + Send>),
     Stream(Receiver<Delivery>),
     Ended,
 }

@@ -8,10 +8,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, anyhow, bail};
 
 use super::json::{self, Node, Value};
-use crate::cli::source::Location;
 use crate::geo::{Position, Site};
-use crate::input::Protocol;
 use crate::mlat::{ClockKind, MAX_STATIONS, MIN_STATIONS, StationConfig};
+use crate::net::Endpoint;
+use crate::station::config::Origin;
 
 /// Far more than the most stations take.
 const MAX_BYTES: u64 = 1 << 20;
@@ -24,12 +24,11 @@ const FORM: &str = r#"write {"stations": [{"name": ..., "lat": ..., ...}, ...]}"
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Input {
     File(PathBuf),
-    /// `HOST:PORT`.
-    Feed(String),
+    Feed(Vec<Endpoint>),
 }
 
-#[derive(Debug)]
-pub(super) struct Station {
+#[derive(Clone, Debug)]
+pub(crate) struct Station {
     pub(super) config: StationConfig,
     pub(super) input: Input,
     /// The line of the stations file that names the input.
@@ -47,7 +46,7 @@ fn mistake<T>(node: &Node, text: impl Into<String>) -> Result<T, Mistake> {
     Err(Mistake { line, text })
 }
 
-pub(super) fn read(path: &Path) -> anyhow::Result<Vec<Station>> {
+pub(crate) fn read(path: &Path) -> anyhow::Result<Vec<Station>> {
     let name = path.display();
     let mut bytes = Vec::new();
     File::open(path)
@@ -238,9 +237,9 @@ fn number(node: &Node, key: &str, range: RangeInclusive<f64>, unit: &str) -> Res
 
 fn input_of(node: &Node, folder: &Path) -> Result<Input, Mistake> {
     let text = text(node, "input")?;
-    match Location::parse(text.into()) {
-        Ok(Location::File(path)) => Ok(Input::File(folder.join(path))),
-        Ok(Location::Feed(Protocol::Beast, address)) => Ok(Input::Feed(address)),
+    match Origin::parse(text.as_ref()) {
+        Ok(Origin::File(path, _)) => Ok(Input::File(folder.join(path))),
+        Ok(Origin::Feed(Origin::BEAST, address)) => Ok(Input::Feed(address)),
         Err(advice) if text.to_lowercase().starts_with("beast://") => {
             mistake(node, format!("\"input\" is {text:?}: {advice}"))
         }
@@ -282,7 +281,7 @@ mod tests {
         let inputs: Vec<_> = stations.unwrap().into_iter().map(|s| s.input).collect();
         let expected = [
             Input::File("net/a.bin".into()),
-            Input::Feed("b:30005".into()),
+            Input::Feed(vec![Endpoint::remote("b:30005", None).unwrap()]),
             Input::File("/c.bin".into()),
         ];
         assert_eq!((inputs, doubts), (expected.into(), vec![]));

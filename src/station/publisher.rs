@@ -1,38 +1,29 @@
 //! Everything downstream of the frames: the tracker, the counters and the outputs.
 
-mod census;
-mod flags;
-mod open;
-mod report;
-mod ticks;
-
-use std::path::PathBuf;
-use std::thread;
 use std::time::{Duration, Instant};
 
 use num_complex::Complex32;
 
-use super::{logger, paths, stop};
+use super::Config;
+use super::report::{self, Tally};
+use super::seen::SeenAddresses;
+use super::ticks::Ticks;
 use crate::geo::METRES_PER_SECOND_PER_KNOT;
 use crate::mlat::Fix;
 use crate::modes::{Address, GroundVelocity, Reception};
-use crate::output::{Context, Event, Fanout, Health, Snapshot};
+use crate::output::{Context, Event, Fanout, Health, Snapshot, SourceHealth, notices};
 use crate::time::Timestamp;
 use crate::track::{Tracker, TrackerConfig};
-use census::Census;
-pub(crate) use flags::Args;
-use report::Tally;
-use ticks::Ticks;
+use crate::wire::Packet;
 
 /// The CPU load is averaged over this long.
 const LOAD_PERIOD: Duration = Duration::from_secs(2);
-const STOP_POLL: Duration = Duration::from_millis(100);
 
 /// Takes frames and fixes in stream time, and tells every output.
-pub(crate) struct Publisher {
+pub(super) struct Publisher {
     tracker: Tracker,
     health: Health,
-    census: Census,
+    seen: SeenAddresses,
     fanout: Fanout,
     ticks: Ticks,
     /// The period of `--stats`, and the counters at the last report.
@@ -42,29 +33,44 @@ pub(crate) struct Publisher {
 }
 
 impl Publisher {
-    /// Opens the outputs, unless one would overwrite one of `inputs`.
-    pub(crate) fn open(args: &Args, context: Context, inputs: &[PathBuf]) -> anyhow::Result<Self> {
-        paths::check_distinct(inputs, &args.checked_paths()?)?;
+    pub(super) fn new(config: &Config, context: &Context, fanout: Fanout) -> Self {
         if context.max_range_m.is_some() && context.receiver.is_none() {
             log::warn!("--max-range does nothing without --receiver");
         }
-        Ok(Self {
+        let source = |name: &String| SourceHealth {
+            name: name.clone(),
+            ..SourceHealth::default()
+        };
+        Self {
             tracker: Tracker::new(TrackerConfig {
                 receiver: context.receiver.map(|site| site.position),
                 max_range_m: context.max_range_m,
                 expire: context.expire,
             }),
-            health: Health::default(),
-            census: Census::new(),
-            fanout: open::outputs(args, &context)?,
+            health: Health {
+                sources: context.sources.iter().map(source).collect(),
+                ..Health::default()
+            },
+            seen: SeenAddresses::new(),
+            fanout,
             ticks: Ticks::default(),
-            stats: args.stats.map(|period| (period, Tally::default())),
+            stats: config.stats.map(|period| (period, Tally::default())),
             cpu_reading: (Instant::now(), cpu_time()),
-        })
+        }
     }
 
-    pub(crate) fn frame(&mut self, reception: &Reception) {
-        self.advance_to(reception.time);
+    /// Only a sound packet goes to the raw outputs. The tracker counts why it refuses the others.
+    pub(super) fn packet(&mut self, packet: &Packet, source: usize, is_sound: bool) {
+        self.advance_to(packet.time());
+        if is_sound {
+            self.fanout.emit(Event::Packet(packet, source));
+        }
+        if let Packet::ModeS(reception) = packet {
+            self.frame(reception);
+        }
+    }
+
+    fn frame(&mut self, reception: &Reception) {
         let Some(update) = self.tracker.update(reception) else {
             return;
         };
@@ -72,7 +78,7 @@ impl Publisher {
         health.frames_by_df[usize::from(reception.frame.df())] += 1;
         health.last_frame = Some(reception.time);
         if update.aircraft.is_confirmed() {
-            health.aircraft_seen += u64::from(self.census.add(update.aircraft.address));
+            health.aircraft_seen += u64::from(self.seen.add(update.aircraft.address));
         }
         if let Some(place) = update.place {
             health.positions += 1;
@@ -83,7 +89,7 @@ impl Publisher {
         self.fanout.emit(Event::Frame(reception, &update));
     }
 
-    pub(crate) fn fix(&mut self, fix: &Fix) {
+    pub(super) fn fix(&mut self, fix: &Fix) {
         self.advance_to(fix.time);
         let address = Address::icao(fix.address);
         let velocity = fix.velocity.map(|velocity| GroundVelocity {
@@ -94,19 +100,28 @@ impl Publisher {
         if let Some(aircraft) =
             tracker.update_with_fix(address, fix.time, fix.position, fix.altitude_ft, velocity)
         {
-            self.health.aircraft_seen += u64::from(self.census.add(address));
+            self.health.aircraft_seen += u64::from(self.seen.add(address));
             self.health.positions += 1;
             self.fanout.emit(Event::Fix(fix, aircraft));
         }
     }
 
-    /// Shows the views some recent samples.
-    pub(crate) fn samples(&mut self, samples: &[Complex32]) {
-        self.fanout.show(Event::Samples(samples));
+    /// Shows the views some recent samples, if they are from the first source that has any.
+    pub(super) fn samples(&mut self, source: usize, samples: &[Complex32]) {
+        if self.health.sources[..source]
+            .iter()
+            .all(|earlier| earlier.sampling.is_none())
+        {
+            self.fanout.show(Event::Samples(samples));
+        }
+    }
+
+    pub(super) fn has_started(&self) -> bool {
+        self.ticks.has_started()
     }
 
     /// Lets stream time pass.
-    pub(crate) fn advance_to(&mut self, time: Timestamp) {
+    pub(super) fn advance_to(&mut self, time: Timestamp) {
         if !self.ticks.has_started() {
             self.health.started = time;
         }
@@ -144,21 +159,21 @@ impl Publisher {
         }
         let after = Tally::new(now, &self.health, &self.tracker, cpu_time());
         if let Some(seconds) = elapsed_s.filter(|&seconds| seconds > 0.0) {
-            logger::print(report::stats(seconds, before, &after));
+            notices::print(report::stats(seconds, before, &after));
         }
         *before = after;
     }
 
-    pub(crate) fn tracker_mut(&mut self) -> &mut Tracker {
-        &mut self.tracker
+    pub(super) fn set_position_suspect(&mut self, address: Address, is_suspect: bool) {
+        self.tracker.set_position_suspect(address, is_suspect);
     }
 
-    pub(crate) fn health_mut(&mut self) -> &mut Health {
+    pub(super) fn health_mut(&mut self) -> &mut Health {
         &mut self.health
     }
 
     /// Sends the records on their way. An error means that an output has failed: stop, and close.
-    pub(crate) fn flush(&mut self) -> anyhow::Result<()> {
+    pub(super) fn flush(&mut self) -> anyhow::Result<()> {
         let (then, cpu_then) = self.cpu_reading;
         if then.elapsed() >= LOAD_PERIOD {
             self.cpu_reading = (Instant::now(), cpu_time());
@@ -169,7 +184,7 @@ impl Publisher {
     }
 
     /// Ends the outputs, waits until they are written, and prints the summary.
-    pub(crate) fn close(&mut self) -> anyhow::Result<()> {
+    pub(super) fn close(&mut self) -> anyhow::Result<()> {
         let now = self.ticks.now();
         self.fanout.emit(Event::End(Snapshot {
             now,
@@ -183,20 +198,16 @@ impl Publisher {
     }
 
     /// Whether no frame at all came, not even one that the tracker refused.
-    pub(crate) fn heard_nothing(&self) -> bool {
+    pub(super) fn heard_nothing(&self) -> bool {
         let refusals = self.tracker.stats().by_reason();
-        self.health.frames() == 0 && refusals.iter().all(|&(_, count)| count == 0)
+        self.health.sources.iter().all(|source| source.frames == 0)
+            && self.health.frames() == 0
+            && refusals.iter().all(|&(_, count)| count == 0)
     }
 
-    /// After [`Self::close`], keeps the page up until Ctrl-C if it wants to stay.
-    pub(crate) fn linger(self) {
-        if !self.fanout.outlasts_the_run() || stop::requested() {
-            return;
-        }
-        log::info!("the replay is over; the map stays up until Ctrl-C");
-        while !stop::requested() {
-            thread::sleep(STOP_POLL);
-        }
+    /// Whether the page wants to stay up after [`Self::close`].
+    pub(super) fn outlasts_the_run(&self) -> bool {
+        self.fanout.outlasts_the_run()
     }
 }
 

@@ -14,6 +14,14 @@ const LONGEST_CALM_S: f64 = 600.0;
 /// The next effort costs at least twice as much, so it cannot fit if we are busier than this.
 const MAX_BUSY_SHARE: f64 = 0.5;
 
+pub(crate) fn effort_name(effort: Effort) -> &'static str {
+    match effort {
+        Effort::Fast => "fast",
+        Effort::Normal => "normal",
+        Effort::Max => "max",
+    }
+}
+
 /// A decision to act on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Change {

@@ -4,16 +4,18 @@ use std::time::{Duration, Instant};
 
 use num_complex::Complex32;
 
-use super::governor::{Change, Governor};
-use super::{Args, Stage, effort, workers};
-use crate::cli::publish::Publisher;
+use super::governor::{Change, Governor, effort_name};
+use super::stage::{Batch, Item, Messages, Stage};
+use super::workers;
 use crate::demod::Demodulator;
-use crate::input::{Description, Flow, Monitor, SampleInfo, SampleSource};
+use crate::input::{Description, Flow, Monitor, Pace, SampleInfo, SampleSource};
 use crate::modes::Reception;
 use crate::output::Sampling;
+use crate::station::SourceConfig;
+use crate::wire::Packet;
 
 /// How often the views get samples for their spectrum.
-const GLIMPSE_PERIOD: Duration = Duration::from_millis(200);
+const SPECTRUM_PERIOD: Duration = Duration::from_millis(200);
 
 pub(super) struct Samples {
     source: Box<dyn SampleSource>,
@@ -25,53 +27,58 @@ pub(super) struct Samples {
     block: Vec<Complex32>,
     frames: Vec<Reception>,
     started: Instant,
-    next_glimpse: Instant,
+    next_spectrum: Instant,
 }
 
 impl Samples {
     pub(super) fn new(
-        args: &Args,
+        wanted: &SourceConfig,
         description: &Description,
         info: SampleInfo,
         source: Box<dyn SampleSource>,
     ) -> anyhow::Result<Self> {
         let mut config = info.demod_config(description.start);
-        config.effort = args.effort;
+        config.effort = wanted.effort;
         let mut demodulator = Demodulator::new(config)?;
-        let threads = (args.threads).map_or(workers::default_count(args.effort), usize::from);
+        let threads = wanted
+            .threads
+            .unwrap_or(workers::default_count(wanted.effort));
         if threads > 1 {
             demodulator.set_runner(workers::runner(threads)?);
         }
-        let cannot_wait = description.live && !description.paced;
+        let cannot_wait = description.pace == Pace::Live;
         Ok(Self {
             source,
             monitor: description.monitor.clone(),
             demodulator,
-            governor: cannot_wait.then(|| Governor::new(args.effort)),
+            governor: cannot_wait.then(|| Governor::new(wanted.effort)),
             sampling: Sampling {
                 sample_rate_hz: info.rate_hz,
                 centre_frequency_hz: info.centre_hz,
-                effort: args.effort,
+                format: Some(info.format),
+                effort: wanted.effort,
                 ..Sampling::default()
             },
             block: Vec::new(),
             frames: Vec::new(),
             started: Instant::now(),
-            next_glimpse: Instant::now(),
+            next_spectrum: Instant::now(),
         })
     }
 
-    fn publish(&mut self, publisher: &mut Publisher) {
+    fn publish(&mut self, out: &mut Batch) {
         let radio = self.monitor.health();
         self.sampling.gain_db = radio.gain_db;
         self.sampling.demod = self.demodulator.stats();
-        publisher.health_mut().sampling = Some(self.sampling.clone());
+        out.items
+            .push(Item::Sampling(Box::new(self.sampling.clone())));
         for mut reception in self.frames.drain(..) {
             reception.time = reception.time.plus_seconds(radio.clock_offset_s);
-            publisher.frame(&reception);
+            out.items.push(Item::Packet(Packet::ModeS(reception)));
         }
         let settled = self.demodulator.settled_until();
-        publisher.advance_to(settled.plus_seconds(radio.clock_offset_s));
+        out.items
+            .push(Item::Time(settled.plus_seconds(radio.clock_offset_s)));
     }
 
     fn govern(&mut self, busy: Duration) {
@@ -82,10 +89,10 @@ impl Samples {
         match governor.update(now, busy.as_secs_f64(), self.monitor.health().backlog_s) {
             Some(Change::Lowered(to)) => log::warn!(
                 "falling behind the radio: lowering the effort to {} to lose no samples",
-                effort::name(to)
+                effort_name(to)
             ),
             Some(Change::Raised(to)) => {
-                log::info!("caught up: raising the effort to {}", effort::name(to));
+                log::info!("caught up: raising the effort to {}", effort_name(to));
             }
             Some(Change::Exhausted) => log::warn!(
                 "falling behind the radio even at the lowest effort, so samples may be lost: \
@@ -102,10 +109,10 @@ impl Samples {
 }
 
 impl Stage for Samples {
-    fn step(&mut self, publisher: &mut Publisher) -> anyhow::Result<Flow> {
+    fn step(&mut self, out: &mut Batch) -> anyhow::Result<Flow> {
         if self.sampling.demod.samples == 0 {
             // Stream time starts at the first sample, however long the first frame takes.
-            self.publish(publisher);
+            self.publish(out);
         }
         self.block.clear();
         let flow = self.source.read(&mut self.block)?;
@@ -118,19 +125,20 @@ impl Stage for Samples {
             }
             Flow::Idle | Flow::End => return Ok(flow),
         }
-        self.publish(publisher);
+        self.publish(out);
         if flow == Flow::Data {
-            if began >= self.next_glimpse {
-                self.next_glimpse = began + GLIMPSE_PERIOD;
-                publisher.samples(&self.block);
+            if began >= self.next_spectrum {
+                self.next_spectrum = began + SPECTRUM_PERIOD;
+                out.items.push(Item::Samples(self.block.clone()));
             }
             self.govern(began.elapsed());
         }
         Ok(flow)
     }
 
-    fn drain(&mut self, publisher: &mut Publisher) {
+    fn drain(&mut self, out: &mut Batch) -> Messages {
         self.demodulator.flush(&mut self.frames);
-        self.publish(publisher);
+        self.publish(out);
+        Messages::new()
     }
 }

@@ -6,9 +6,9 @@ use crate::modes::Address;
 const ADDRESSES: usize = 2 << 24;
 
 /// A bit for every address: 4 MB at most, of which only the pages in use take memory.
-pub(super) struct Census(Vec<u8>);
+pub(super) struct SeenAddresses(Vec<u8>);
 
-impl Census {
+impl SeenAddresses {
     pub(super) fn new() -> Self {
         Self(vec![0; ADDRESSES / 8])
     }
@@ -30,8 +30,8 @@ mod tests {
     #[test]
     fn an_address_counts_once_for_each_type() {
         let (icao, other) = (Address::icao(0xFF_FFFF), Address::non_icao(0xFF_FFFF));
-        let mut census = Census::new();
-        let news = [icao, other, icao, other].map(|address| census.add(address));
+        let mut seen = SeenAddresses::new();
+        let news = [icao, other, icao, other].map(|address| seen.add(address));
         assert_eq!(news, [true, true, false, false]);
     }
 }

@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
-use indicatif::HumanCount;
-
-use crate::output::{Health, Sampling};
+use crate::output::{Health, Sampling, SourceHealth};
+use crate::text::{grouped, plural, printable};
 use crate::time::Timestamp;
 use crate::track::{TrackStats, Tracker};
 
@@ -33,7 +32,7 @@ impl Tally {
     }
 
     fn rejections(&self) -> impl Iterator<Item = (&'static str, u64)> {
-        let sampling = self.health.sampling.iter();
+        let sampling = self.health.sampling().into_iter();
         let early = sampling.flat_map(|sampling| sampling.demod.rejections());
         early.chain(self.refused.by_reason())
     }
@@ -45,9 +44,9 @@ pub(super) fn stats(seconds: f64, before: &Tally, after: &Tally) -> String {
     let frames = new.frames() - old.frames();
     let mut lines = vec![format!(
         "stats for {seconds:.1} s: {} ({:.1} a second), {}, {} aircraft",
-        counted(frames, "frame"),
+        plural(frames, "frame"),
         frames as f64 / seconds,
-        counted(new.positions - old.positions, "position"),
+        plural(new.positions - old.positions, "position"),
         after.aircraft,
     )];
     let mut row = |label: &str, text: String| lines.push(format!("  {label:<14}{text}"));
@@ -68,8 +67,14 @@ pub(super) fn stats(seconds: f64, before: &Tally, after: &Tally) -> String {
         "rejected",
         listed(rejections.map(|(name, n)| (name.replace('_', " "), n - earlier(name)))),
     );
-    if let Some(new) = &new.sampling {
-        for (label, text) in signal_rows(&old.sampling.clone().unwrap_or_default(), new) {
+    for (old, new) in old.sources.iter().zip(&new.sources) {
+        row("source", source_row(old, new));
+        let before = old.sampling.clone().unwrap_or_default();
+        for (label, text) in new
+            .sampling
+            .iter()
+            .flat_map(|new| signal_rows(&before, new))
+        {
             row(label, text);
         }
     }
@@ -85,6 +90,25 @@ pub(super) fn stats(seconds: f64, before: &Tally, after: &Tally) -> String {
     lines.join("\n")
 }
 
+fn source_row(old: &SourceHealth, new: &SourceHealth) -> String {
+    let state = match new.link.clients {
+        Some(clients) => format!(", {}", plural(clients as u64, "client")),
+        None if new.link.is_lost() => ", not connected".into(),
+        None => String::new(),
+    };
+    format!(
+        "{}: {}, {} that no other heard, {}, {}{state}",
+        printable(&new.name),
+        plural(new.frames - old.frames, "frame"),
+        grouped(new.unique_frames - old.unique_frames),
+        plural(
+            new.link.reconnections - old.link.reconnections,
+            "reconnection"
+        ),
+        plural(new.link.overflows - old.link.overflows, "overflow"),
+    )
+}
+
 fn signal_rows(old: &Sampling, new: &Sampling) -> [(&'static str, String); 4] {
     let corrected = new.demod.corrected_frames - old.demod.corrected_frames;
     let samples = (new.demod.samples - old.demod.samples).max(1);
@@ -92,16 +116,13 @@ fn signal_rows(old: &Sampling, new: &Sampling) -> [(&'static str, String); 4] {
     let noise = (new.demod.noise_dbfs).map_or("unknown".into(), |db| format!("{db:.1} dBFS"));
     let gain = (new.gain_db).map_or(String::new(), |db| format!(", at a gain of {db:.1} dB"));
     [
-        ("corrected", counted(corrected, "frame")),
+        ("corrected", plural(corrected, "frame")),
         ("noise floor", noise + &gain),
         (
             "clipping",
             format!("{:.3} % of the samples", 100.0 * clipped),
         ),
-        (
-            "lost samples",
-            HumanCount(new.lost_samples - old.lost_samples).to_string(),
-        ),
+        ("lost samples", grouped(new.lost_samples - old.lost_samples)),
     ]
 }
 
@@ -120,22 +141,30 @@ pub(super) fn sum_up(tally: &Tally) {
              `adsbrx decode FILE` decodes each one on its own"
         );
     }
-    for complaint in health.sampling.iter().flat_map(complaints) {
-        log::warn!("{complaint}");
+    let is_one = health.sources.len() == 1;
+    for source in &health.sources {
+        if !is_one {
+            log::info!("{}", source_row(&SourceHealth::default(), source));
+        }
+        let name = if is_one {
+            String::new()
+        } else {
+            format!("{}: ", source.name)
+        };
+        for complaint in source.sampling.iter().flat_map(complaints) {
+            log::warn!("{name}{complaint}");
+        }
     }
 }
 
 fn summary(now: Timestamp, health: &Health) -> String {
     let mut parts = vec![
-        counted(health.frames(), "frame"),
-        format!("{} aircraft", HumanCount(health.aircraft_seen)),
-        counted(health.positions, "position"),
+        plural(health.frames(), "frame"),
+        format!("{} aircraft", grouped(health.aircraft_seen)),
+        plural(health.positions, "position"),
     ];
-    if let Some(sampling) = &health.sampling {
-        parts[0] += &format!(
-            " ({} corrected)",
-            HumanCount(sampling.demod.corrected_frames)
-        );
+    if let Some(sampling) = health.sampling().filter(|_| health.sources.len() == 1) {
+        parts[0] += &format!(" ({} corrected)", grouped(sampling.demod.corrected_frames));
     }
     parts.extend(range(health).map(|range| format!("range {range}")));
     let seconds = now.seconds_since(health.started).max(0.0);
@@ -147,7 +176,7 @@ fn complaints(sampling: &Sampling) -> Vec<String> {
     let (demod, mut complaints) = (&sampling.demod, Vec::new());
     if sampling.lost_samples > 0 {
         let seconds = sampling.lost_samples as f64 / sampling.sample_rate_hz;
-        let lost = counted(sampling.lost_samples, "sample");
+        let lost = plural(sampling.lost_samples, "sample");
         complaints.push(format!(
             "lost {lost} ({seconds:.2} s) to overflows and outages"
         ));
@@ -156,7 +185,7 @@ fn complaints(sampling: &Sampling) -> Vec<String> {
         complaints.push(format!(
             "took {} for silence, being NaN or infinite; if the capture is not cf32, \
              give --input-format",
-            counted(demod.invalid_samples, "sample")
+            plural(demod.invalid_samples, "sample")
         ));
     }
     let clipped = demod.clipped_samples as f64 / demod.samples as f64;
@@ -171,11 +200,6 @@ fn complaints(sampling: &Sampling) -> Vec<String> {
 
 fn range(health: &Health) -> Option<String> {
     Some(format!("{:.0} km", health.max_range_m? / 1e3))
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    let ending = if count == 1 { "" } else { "s" };
-    format!("{} {noun}{ending}", HumanCount(count))
 }
 
 /// The names whose counts are not zero.

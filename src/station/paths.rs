@@ -11,7 +11,7 @@ use super::usage;
 const MAX_SYMLINKS: usize = 40;
 
 /// Refuses an output that is an input or another output, under any name. `-` is a standard stream.
-pub(super) fn check_distinct(inputs: &[PathBuf], outputs: &[PathBuf]) -> anyhow::Result<()> {
+pub(crate) fn check_distinct(inputs: &[PathBuf], outputs: &[PathBuf]) -> anyhow::Result<()> {
     let read: Vec<_> = inputs
         .iter()
         .filter_map(|path| identify(path, Handle::stdin))

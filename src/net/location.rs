@@ -1,51 +1,44 @@
-//! Destinations as users write them.
+//! Files and sockets as users write them.
 
 use std::ffi::OsStr;
 use std::fmt;
-use std::net::Ipv6Addr;
 use std::path::{Path, PathBuf};
 
-/// A listener that is given no host takes clients from this machine only.
-pub(crate) const LOOPBACK: &str = "127.0.0.1";
+use super::Endpoint;
 
-/// Where an output goes.
+/// Where an output goes, or an input comes from.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Destination {
-    Stdout,
+pub(crate) enum Location {
+    /// Standard output, or for an input standard input.
+    Stdio,
     File(PathBuf),
     Udp(Endpoint, UdpOptions),
-    Connect(Endpoint),
+    /// An address, and any fallback.
+    Connect(Vec<Endpoint>),
     Listen(Endpoint),
-}
-
-/// A host, by name or address, and a port.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Endpoint {
-    pub(crate) host: String,
-    pub(crate) port: u16,
 }
 
 /// What follows the `?` of a `udp://` destination.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct UdpOptions {
-    pub(super) ttl: Option<u8>,
+    pub(crate) ttl: Option<u8>,
     /// By name or by one of its addresses.
-    pub(super) interface: Option<String>,
+    pub(crate) interface: Option<String>,
 }
 
-impl Destination {
+impl Location {
     pub(crate) fn parse(text: &OsStr) -> Result<Self, String> {
         let lossy = text.to_string_lossy();
         if let Some((scheme, rest)) = lossy.split_once("://") {
             return Self::parse_url(&scheme.to_ascii_lowercase(), rest);
         }
         match lossy.split_once(':') {
-            _ if lossy.is_empty() => Err("name a destination after the =, or leave it out".into()),
-            _ if lossy == "-" || lossy == "/dev/stdout" => Ok(Self::Stdout),
+            _ if lossy.is_empty() => Err("name a file or an address after the =".into()),
+            _ if lossy == "-" || lossy == "/dev/stdout" => Ok(Self::Stdio),
             Some((scheme @ ("udp" | "tcp" | "listen"), _)) => Err(format!(
                 "write {scheme}://HOST:PORT, or ./{lossy} for a file"
             )),
-            _ if looks_like_an_endpoint(&lossy) => Err(format!(
+            _ if Endpoint::is_likely(&lossy) => Err(format!(
                 "put udp://, tcp:// or listen:// before {lossy}, or ./ for a file"
             )),
             _ => Ok(Self::File(in_home(Path::new(text)))),
@@ -54,14 +47,16 @@ impl Destination {
 
     fn parse_url(scheme: &str, rest: &str) -> Result<Self, String> {
         let (address, query) = rest.split_once('?').unwrap_or((rest, ""));
-        let address = address.trim_end_matches('/');
         match scheme {
-            "udp" => Ok(Self::Udp(remote(address)?, UdpOptions::parse(query)?)),
-            "tcp" | "listen" if !query.is_empty() => Err("only udp:// takes options".into()),
-            "tcp" => remote(address).map(Self::Connect),
+            "udp" => Ok(Self::Udp(
+                Endpoint::remote(address, None)?,
+                UdpOptions::parse(query)?,
+            )),
+            "listen" if !query.is_empty() => Err("listen:// takes no options".into()),
+            "tcp" => with_fallback(address, query).map(Self::Connect),
             "listen" => Endpoint::local(address).map(Self::Listen),
             _ => Err(format!(
-                "{scheme}:// is not a destination; use udp://, tcp://, listen:// or a file's path"
+                "{scheme}:// is not known here; use udp://, tcp://, listen:// or a file's path"
             )),
         }
     }
@@ -70,10 +65,10 @@ impl Destination {
         self.path().is_none()
     }
 
-    /// The file that is written, with `-` for standard output.
+    /// The file, with `-` for a standard stream.
     pub(crate) fn path(&self) -> Option<&Path> {
         match self {
-            Self::Stdout => Some(Path::new("-")),
+            Self::Stdio => Some(Path::new("-")),
             Self::File(path) => Some(path),
             _ => None,
         }
@@ -88,54 +83,14 @@ fn in_home(path: &Path) -> PathBuf {
     }
 }
 
-fn looks_like_an_endpoint(text: &str) -> bool {
-    split(text).is_ok_and(|Endpoint { host, .. }| {
-        host.is_empty() || host == "localhost" || host.parse::<std::net::IpAddr>().is_ok()
-    })
-}
-
-fn split(address: &str) -> Result<Endpoint, String> {
-    let form = "write HOST:PORT, as in 192.0.2.7:8600 or [::1]:8600";
-    let (host, port) = address.rsplit_once(':').ok_or(form)?;
-    let host = match host.strip_prefix('[').and_then(|h| h.strip_suffix(']')) {
-        Some(inner) if is_ipv6(inner) => inner,
-        None if !host.contains([':', '/', ' ', '[', ']', '@']) => host,
-        _ => return Err(form.into()),
-    };
-    let port = port
-        .parse()
-        .map_err(|_| format!("the port is a number up to 65535; {form}"))?;
-    let host = host.to_owned();
-    Ok(Endpoint { host, port })
-}
-
-fn is_ipv6(host: &str) -> bool {
-    let (address, _zone) = host.split_once('%').unwrap_or((host, ""));
-    address.parse::<Ipv6Addr>().is_ok()
-}
-
-fn remote(address: &str) -> Result<Endpoint, String> {
-    match split(address)? {
-        Endpoint { host, port } if host.is_empty() => Err(format!(
-            "name the host, as in {LOOPBACK}:{port}; to wait for clients, use listen://:{port}"
-        )),
-        Endpoint { port: 0, .. } => Err("nothing can be sent to port 0".into()),
-        endpoint => Ok(endpoint),
+/// An address, and the one that follows `?fallback=`.
+fn with_fallback(address: &str, query: &str) -> Result<Vec<Endpoint>, String> {
+    let fallback = query.strip_prefix("fallback=");
+    if fallback.is_none() && !query.is_empty() {
+        return Err("the only option of tcp:// is ?fallback=HOST:PORT".into());
     }
-}
-
-impl Endpoint {
-    /// `[HOST]:PORT` to listen on.
-    pub(crate) fn local(address: &str) -> Result<Self, String> {
-        let mut endpoint = match address.parse::<u16>() {
-            Ok(port) => split(&format!(":{port}"))?,
-            Err(_) => split(address)?,
-        };
-        if endpoint.host.is_empty() {
-            endpoint.host = LOOPBACK.into();
-        }
-        Ok(endpoint)
-    }
+    let all = std::iter::once(address).chain(fallback);
+    all.map(|text| Endpoint::remote(text, None)).collect()
 }
 
 impl UdpOptions {
@@ -157,23 +112,13 @@ impl UdpOptions {
     }
 }
 
-impl fmt::Display for Endpoint {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.host.contains(':') {
-            write!(f, "[{}]:{}", self.host, self.port)
-        } else {
-            write!(f, "{}:{}", self.host, self.port)
-        }
-    }
-}
-
-impl fmt::Display for Destination {
+impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Stdout => f.write_str("standard output"),
+            Self::Stdio => f.write_str("standard output"),
             Self::File(path) => path.display().fmt(f),
             Self::Udp(endpoint, _) => write!(f, "udp://{endpoint}"),
-            Self::Connect(endpoint) => write!(f, "tcp://{endpoint}"),
+            Self::Connect(endpoints) => write!(f, "tcp://{}", endpoints[0]),
             Self::Listen(endpoint) => write!(f, "listen://{endpoint}"),
         }
     }
@@ -183,8 +128,8 @@ impl fmt::Display for Destination {
 mod tests {
     use super::*;
 
-    fn parse(text: &str) -> Result<Destination, String> {
-        Destination::parse(OsStr::new(text))
+    fn parse(text: &str) -> Result<Location, String> {
+        Location::parse(OsStr::new(text))
     }
 
     #[test]
@@ -204,8 +149,7 @@ mod tests {
 
     #[test]
     fn udp_takes_a_ttl_and_an_interface() {
-        let Ok(Destination::Udp(_, options)) = parse("udp://239.1.1.1:1?ttl=4&interface=eth0")
-        else {
+        let Ok(Location::Udp(_, options)) = parse("udp://239.1.1.1:1?ttl=4&interface=eth0") else {
             panic!("not UDP");
         };
         assert_eq!(options.ttl, Some(4));
