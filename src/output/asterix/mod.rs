@@ -156,7 +156,11 @@ impl AsterixEncoder {
 
 impl Encoder for AsterixEncoder {
     fn encode(&mut self, event: Event<'_>, out: &mut Records) {
-        out.push(|bytes| bytes.append(&mut self.file_header));
+        // Of two categories that share a file, the first to hear of an event writes its header.
+        let file_header = std::mem::take(&mut self.file_header);
+        if out.bytes().is_empty() {
+            out.push(|bytes| bytes.extend(file_header));
+        }
         match event {
             Event::Frame(reception, update) => {
                 self.now = reception.time;

@@ -89,3 +89,12 @@ fn recordings_are_read_back_with_their_times() {
         );
     }
 }
+
+#[test]
+fn two_categories_share_one_capture() {
+    let both = records(
+        &log::services(),
+        "-o cat021 -o cat020 --asterix-framing pcap",
+    );
+    assert_eq!(column(&both[..2], "category"), json!([21, 20]));
+}
