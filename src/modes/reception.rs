@@ -22,6 +22,8 @@ pub struct Reception {
     pub(crate) address_known: bool,
     /// The log gave no time, so more may have passed since the last frame than `time` shows.
     pub(crate) time_estimated: bool,
+    /// The log seems to have a time that could not be used, so any amount may have passed.
+    pub(crate) time_doubtful: bool,
 }
 
 impl Reception {
@@ -34,6 +36,7 @@ impl Reception {
             clock: None,
             address_known: false,
             time_estimated: false,
+            time_doubtful: false,
         }
     }
 

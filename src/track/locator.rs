@@ -91,6 +91,10 @@ pub(super) struct Locator {
     rival: Rival<Point>,
     /// The older report of the rival's last pair. One bad report spoils every pair that it is in.
     rival_partner: u64,
+    /// The serial number of the latest report whose time is doubtful.
+    doubtful_serial: Option<u64>,
+    /// The track's last pair may have been made of reports that were minutes apart.
+    rests_on_doubt: bool,
 }
 
 impl Locator {
@@ -177,6 +181,11 @@ impl Locator {
             serial: self.serial,
         };
         self.reports[usize::from(cpr.odd)] = Some(origin.known(report));
+    }
+
+    /// Says that the log's time for the next report could not be used.
+    pub(super) fn doubt_next_time(&mut self) {
+        self.doubtful_serial = Some(self.serial + 1);
     }
 
     /// Places the report that was last noted.
@@ -288,6 +297,7 @@ impl Locator {
     fn is_overruled(&mut self, point: Point, partner: u64, origin: Origin) -> bool {
         let needed = match self.footing {
             Footing::LoneReport => return true,
+            Footing::OnePair(_) if self.rests_on_doubt => return true,
             Footing::OnePair(_) => TAKEOVER_RUN,
             Footing::Validated => VALIDATED_TAKEOVER_RUN,
         };
@@ -301,6 +311,7 @@ impl Locator {
             Footing::OnePair(first) if partner <= first => self.footing,
             _ => Footing::Validated,
         };
+        self.rests_on_doubt = self.doubtful_serial >= Some(partner);
         self.rival = Rival::default();
         self.take(point, CprMethod::Pair, origin)
     }
@@ -309,6 +320,9 @@ impl Locator {
         self.last = Some(origin.known(point));
         if self.trail[1].is_none_or(|newer| newer.age_s(origin.time) >= COURSE_S) {
             self.trail = [self.trail[1], self.position()];
+        }
+        if self.rests_on_doubt && self.footing != Footing::Validated {
+            return Outcome::Waiting;
         }
         Outcome::Placed {
             position: point.position,

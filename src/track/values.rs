@@ -120,6 +120,9 @@ impl Track {
                 .derive_weather(origin, &mut self.compass, config.receiver);
         }
         if let Some(cpr) = message.cpr() {
+            if reception.time_doubtful {
+                self.locator.doubt_next_time();
+            }
             self.take_position(message, cpr, origin, config, &mut effects);
         }
         effects

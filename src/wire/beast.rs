@@ -1,5 +1,5 @@
 //! The Beast binary format: 1A, a type, 6 bytes of clock, a signal byte and the frame, with every
-//! later 1A doubled.
+//! later 1A doubled. Logs add records for the date, the receiver and UAT, which [`Record`] lists.
 
 use crate::modes::Frame;
 use crate::text::plural;
@@ -8,7 +8,16 @@ use crate::text::plural;
 pub(crate) const HEARTBEAT: &[u8] = b"\x1a1\0\0\0\0\0\0\0\0\0";
 
 pub(super) const ESCAPE: u8 = 0x1A;
+/// readsb's types for a date and for a receiver's identifier (`net_io.c`), and ours for UAT.
+pub(super) const DATE: u8 = 0xE8;
+const RECEIVER: u8 = 0xE3;
+pub(super) const UAT: u8 = 0xEC;
+/// From 1970 to 2128. Eight bytes that give another date are damage.
+const DATES_MS: std::ops::Range<i64> = 0..5_000_000_000_000;
+/// An uplink has 864 digits, and a few fields after them.
+const MAX_UAT_BYTES: usize = 1024;
 const CLOCK_BYTES: usize = 6;
+const WORD_BYTES: usize = 8;
 const HEAD_BYTES: usize = CLOCK_BYTES + 1;
 const MODE_AC_BYTES: usize = HEAD_BYTES + 2;
 const SHORT_BYTES: usize = HEAD_BYTES + 7;
@@ -17,10 +26,26 @@ const LONG_BYTES: usize = HEAD_BYTES + 14;
 const MAX_OTHER_BYTES: usize = 64;
 
 /// One record of a stream.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Record {
-    ModeS { frame: Frame, clock: u64, level: u8 },
-    ModeAc { code: u16, clock: u64, level: u8 },
+    ModeS {
+        frame: Frame,
+        clock: u64,
+        level: u8,
+    },
+    ModeAc {
+        code: u16,
+        clock: u64,
+        level: u8,
+    },
+    /// When the next records were received. It is little-endian, and its 1A is not doubled.
+    Date {
+        unix_ms: i64,
+    },
+    /// Which receiver heard the next records.
+    Receiver(u64),
+    /// One of dump978's lines.
+    Uat(String),
 }
 
 /// Appends the record of a Mode S frame or of the two bytes of a Mode A/C reply.
@@ -57,12 +82,45 @@ pub(crate) fn rssi_dbfs(level: u8) -> Option<f32> {
     (level > 0).then(|| 20.0 * (f32::from(level) / 255.0).log10())
 }
 
+/// One whole frame's record whose 1A are not doubled, as programs print it in hex.
+pub(crate) fn parse_unescaped(bytes: &[u8]) -> Option<Record> {
+    match (bytes.split_at_checked(2)?, bytes.len() - 2) {
+        (([ESCAPE, b'2'], body), SHORT_BYTES) | (([ESCAPE, b'3'], body), LONG_BYTES) => {
+            parse_body(body)
+        }
+        _ => None,
+    }
+}
+
+/// What follows a record's type, whose length tells that type.
+fn parse_body(body: &[u8]) -> Option<Record> {
+    let big_endian = |bytes: &[u8]| bytes.iter().fold(0, |n, &byte| n << 8 | u64::from(byte));
+    let (clock, level) = (big_endian(&body[..CLOCK_BYTES]), body[CLOCK_BYTES]);
+    Some(match body[HEAD_BYTES..] {
+        [_] => Record::Receiver(big_endian(body)),
+        [high, low] => {
+            let code = u16::from_be_bytes([high, low]);
+            Record::ModeAc { code, clock, level }
+        }
+        ref bytes => {
+            let frame = Frame::from_bytes(bytes).ok()?;
+            Record::ModeS {
+                frame,
+                clock,
+                level,
+            }
+        }
+    })
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum State {
     #[default]
     BetweenRecords,
     /// In a record of this length.
     Record(usize),
+    Date,
+    Uat,
     /// In a record of a type that holds no frame, which ends where the next begins.
     Other,
 }
@@ -74,6 +132,7 @@ pub(crate) struct Parser {
     after_escape: bool,
     record: [u8; LONG_BYTES],
     filled: usize,
+    uat_line: String,
     broken_records: u64,
     stray_bytes: u64,
 }
@@ -83,6 +142,7 @@ impl Parser {
         while let Some((&byte, rest)) = bytes.split_first() {
             bytes = rest;
             match (std::mem::take(&mut self.after_escape), byte) {
+                (_, _) if self.state == State::Date => self.take(byte, &mut found),
                 (false, ESCAPE) => self.after_escape = true,
                 (true, ESCAPE) if self.state == State::BetweenRecords => {
                     // The stream was joined between the two bytes of a doubled pair.
@@ -113,6 +173,9 @@ impl Parser {
             b'1' => State::Record(MODE_AC_BYTES),
             b'2' => State::Record(SHORT_BYTES),
             b'3' => State::Record(LONG_BYTES),
+            RECEIVER => State::Record(WORD_BYTES),
+            DATE => State::Date,
+            UAT => State::Uat,
             _ => State::Other,
         };
     }
@@ -126,36 +189,48 @@ impl Parser {
                     self.complete(length, found);
                 }
             }
+            State::Date => {
+                self.record[self.filled] = byte;
+                self.filled += 1;
+                if self.filled == WORD_BYTES {
+                    self.state = State::BetweenRecords;
+                    match self
+                        .record
+                        .first_chunk()
+                        .map(|&word| i64::from_le_bytes(word))
+                    {
+                        Some(unix_ms) if DATES_MS.contains(&unix_ms) => {
+                            found(Record::Date { unix_ms })
+                        }
+                        _ => self.broken_records += 1,
+                    }
+                }
+            }
+            State::Uat if byte == b'\n' => {
+                self.state = State::BetweenRecords;
+                found(Record::Uat(std::mem::take(&mut self.uat_line)));
+            }
+            State::Uat if self.uat_line.len() < MAX_UAT_BYTES => self.uat_line.push(byte.into()),
             State::Other if self.filled < MAX_OTHER_BYTES => self.filled += 1,
-            State::Other | State::BetweenRecords => self.stray_bytes += 1,
+            State::Other | State::Uat | State::BetweenRecords => self.stray_bytes += 1,
         }
     }
 
     fn complete(&mut self, length: usize, found: &mut impl FnMut(Record)) {
         self.state = State::BetweenRecords;
-        let clock = self.record[..CLOCK_BYTES]
-            .iter()
-            .fold(0, |n, &byte| n << 8 | u64::from(byte));
-        let level = self.record[CLOCK_BYTES];
-        match self.record[HEAD_BYTES..length] {
-            [0, 0] if clock == 0 => {}
-            [high, low] => {
-                let code = u16::from_be_bytes([high, low]);
-                found(Record::ModeAc { code, clock, level });
-            }
-            ref bytes => match Frame::from_bytes(bytes) {
-                Ok(frame) => found(Record::ModeS {
-                    frame,
-                    clock,
-                    level,
-                }),
-                Err(_) => self.broken_records += 1,
-            },
+        match parse_body(&self.record[..length]) {
+            Some(Record::ModeAc {
+                code: 0, clock: 0, ..
+            }) => {}
+            Some(record) => found(record),
+            None => self.broken_records += 1,
         }
     }
 
     pub(crate) fn finish(&mut self) {
-        self.broken_records += u64::from(matches!(self.state, State::Record(_)));
+        self.broken_records +=
+            u64::from(!matches!(self.state, State::BetweenRecords | State::Other));
+        self.uat_line.clear();
         self.state = State::BetweenRecords;
     }
 

@@ -30,7 +30,8 @@ const MARKS: RangeInclusive<u64> = MLAT_RESULT_CLOCK..=NO_FORWARD;
 
 /// Whether the value says where a frame came from, and not when.
 pub(crate) fn is_mark(clock: u64) -> bool {
-    MARKS.contains(&clock)
+    // readsb's thinned dumps put all ones in place of every reading.
+    MARKS.contains(&clock) || clock == MASK
 }
 
 /// Whether the value is a reading of a clock. Zero stands for a receiver that has none.

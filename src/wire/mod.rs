@@ -6,12 +6,14 @@
 //! | `clock` | the 48-bit clock of Beast and AVR, and the values that are marks and not times |
 //! | `beast` | the binary format |
 //! | `avr` | frames as lines of hex |
+//! | `dump` | Beast with dates, as in readsb's dumps and our archive |
 //! | `dump978` | UAT messages as lines of hex |
 //! | `mlat_client` | the protocol in which stations feed a multilateration server |
 
 pub(crate) mod avr;
 pub(crate) mod beast;
 pub(crate) mod clock;
+pub(crate) mod dump;
 pub(crate) mod dump978;
 pub(crate) mod mlat_client;
 mod packet;

@@ -8,11 +8,10 @@ use anyhow::bail;
 
 use super::{paths, stop, usage, values};
 use crate::geo::{Position, Site};
-use crate::input::frames::Reader;
+use crate::input::frames::{LogReader, TimeOptions};
 use crate::input::{FileOptions, Flow, Protocol, Stream, open_file};
 use crate::modes::{DecodeError, Frame, Message, Source};
 use crate::output::json;
-use crate::time::Timestamp;
 use crate::wire::Packet;
 
 const EXAMPLES: &str = "\
@@ -83,7 +82,7 @@ fn classify(argument: &OsStr) -> anyhow::Result<Input> {
         )));
     }
     let mut frames = Vec::new();
-    let mut reader = Reader::new(Protocol::Avr, Timestamp::default());
+    let mut reader = LogReader::new(Protocol::Avr, TimeOptions::default());
     reader.push(text.as_bytes(), &mut frames);
     reader.finish(&mut frames);
     let is_like_a_path =

@@ -91,11 +91,12 @@ impl ByteStream {
             return self.unless_failed();
         };
         stream.compressed = true;
-        stream.peek(1);
         stream.unless_failed()
     }
 
-    fn unless_failed(mut self) -> io::Result<Self> {
+    /// The stream, unless it fails before its first byte.
+    pub(super) fn unless_failed(mut self) -> io::Result<Self> {
+        self.peek(1);
         match self.failure.take_if(|_| self.ahead.is_empty()) {
             Some(failure) => Err(failure),
             None => Ok(self),

@@ -4,7 +4,8 @@ use std::io::{self, Cursor, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use super::sniff::{self, Kind};
-use super::{InputFormat, archive};
+use super::streams::Streams;
+use super::{InputFormat, sigmf_archive};
 use crate::input::bytes::{ByteStream, display_name};
 use crate::input::iq::sigmf::{self, Metadata};
 use crate::input::iq::{Header, mat, npy, sdriq, wav};
@@ -124,6 +125,14 @@ impl Container {
                 self.bytes = ByteStream::new(Cursor::new(bytes), false);
                 self.bytes.in_memory = true;
             }
+            Kind::Pcap => {
+                let piped = self.bytes.piped;
+                let streams = Streams::new(&self.name, self.bytes)
+                    .map_err(|problem| InputError::unusable(&self.name, problem))?;
+                self.content = Content::Frames(Protocol::Beast);
+                self.bytes = (ByteStream::new(streams, piped).unless_failed())
+                    .map_err(|cause| InputError::unusable(&self.name, cause))?;
+            }
             Kind::Sdriq => {
                 let mut head = [0; sdriq::HEADER_BYTES];
                 (self.bytes.read_exact(&mut head))
@@ -132,7 +141,7 @@ impl Container {
                 self.content = Content::Samples("SDRangel header", header);
             }
             Kind::Archive => {
-                let (header, bytes) = archive::open(&self.paths[0], self.bytes)
+                let (header, bytes) = sigmf_archive::open(&self.paths[0], self.bytes)
                     .map_err(|problem| InputError::unusable(&self.name, problem))?;
                 self.content = Content::sigmf(header);
                 self.bytes = bytes;

@@ -5,8 +5,9 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::container::Container;
-use super::trial::{self, Reach, Tuning};
+use super::trial::{self, Reach, Search, Tuning};
 use super::{FileOptions, InputFormat, scale};
+use crate::demod::Band;
 use crate::input::bytes::ByteStream;
 use crate::input::iq::{Header, SampleFormat, names};
 use crate::input::source::{Advice, mega};
@@ -73,9 +74,13 @@ impl Capture<'_> {
             .or(because(named.format, FROM_NAME))
             .or_else(|| trial::guess_format(preview.reader()))
             .unwrap_or((SampleFormat::Cu8, "assumed"));
+        let stated_centre = because(self.options.centre_hz, "as given")
+            .or(because(self.header.centre_hz, &from_header))
+            .or(because(named.centre_hz, FROM_NAME));
+        let band = band_of(stated_centre.map(|(hertz, _)| hertz));
         let mut tuning = None;
         let rate = stated_rate.unwrap_or_else(|| {
-            let rates = trial::rates_to_try(named.rate_hz);
+            let rates = Search::usual(band, named.rate_hz);
             let Some(found) = preview.search(format.0, stated_format.is_none(), &rates) else {
                 let assumed = (DEFAULT_RATE_HZ, "assumed, as no usual rate gives a frame");
                 return because(named.rate_hz, FROM_NAME).unwrap_or(assumed);
@@ -91,11 +96,12 @@ impl Capture<'_> {
             )
         });
         self.check_rate(rate)?;
-        let stated_centre = because(self.options.centre_hz, "as given")
-            .or(because(self.header.centre_hz, &from_header))
-            .or(because(named.centre_hz, FROM_NAME));
         if stated_centre.is_none() && stated_rate.is_some() && can_reopen {
-            tuning = trial::find_rate(preview.reader(), format.0, &[rate.0], Reach::GLANCE);
+            let search = Search {
+                band,
+                rates: vec![rate.0],
+            };
+            tuning = trial::find_rate(preview.reader(), format.0, &search, Reach::GLANCE);
         }
         let tuning = tuning.filter(|_| stated_centre.is_none());
         let found_centre = tuning.and_then(|tuning| tuning.centre_hz);
@@ -173,17 +179,22 @@ impl Capture<'_> {
     }
 }
 
+fn band_of(centre_hz: Option<f64>) -> Band {
+    centre_hz.and_then(names::band_near).unwrap_or_default()
+}
+
 fn because<T>(value: Option<T>, reason: &str) -> Option<(T, &str)> {
     value.map(|value| (value, reason))
 }
 
 /// What might make a capture decode that gave nothing when read as `info`.
 fn advise(info: &SampleInfo, on_disk: Option<(PathBuf, Option<InputFormat>)>) -> String {
+    let band = band_of(Some(info.centre_hz));
     let found = on_disk.and_then(|(path, flag)| {
         let mut preview = Preview::Reopened(path, flag);
         let guess = trial::guess_format(preview.reader());
         let format = guess.map_or(info.format, |(format, _)| format);
-        preview.search(format, true, &trial::rates_to_try(Some(info.rate_hz)))
+        preview.search(format, true, &Search::usual(band, Some(info.rate_hz)))
     });
     let taken = format!(
         "it was read as {} at {} MS/s",
@@ -191,7 +202,7 @@ fn advise(info: &SampleInfo, on_disk: Option<(PathBuf, Option<InputFormat>)>) ->
         mega(info.rate_hz)
     );
     let found_centre = found.and_then(|(_, tuning)| tuning.centre_hz);
-    let centre_hz = found_centre.unwrap_or(MODE_S_FREQUENCY_HZ);
+    let centre_hz = found_centre.unwrap_or(band.frequency_hz());
     match found.map(|(format, tuning)| (format, tuning.rate_hz)) {
         Some((format, rate)) if format != info.format && RAW_FORMATS.contains(&format) => {
             format!(
@@ -241,7 +252,7 @@ impl Preview<'_> {
         &mut self,
         likely: SampleFormat,
         try_other_formats: bool,
-        rates: &[f64],
+        search: &Search,
     ) -> Option<(SampleFormat, Tuning)> {
         let reach = match self {
             Self::Reopened(..) => Reach::FILE,
@@ -253,7 +264,7 @@ impl Preview<'_> {
         std::iter::once((likely, reach))
             .chain(others.map(|format| (format, Reach::GLANCE)))
             .find_map(|(format, reach)| {
-                trial::find_rate(self.reader(), format, rates, reach).map(|found| (format, found))
+                trial::find_rate(self.reader(), format, search, reach).map(|found| (format, found))
             })
     }
 }

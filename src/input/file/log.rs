@@ -1,28 +1,30 @@
-//! A log's bytes to frames.
+//! A log's bytes to packets, dated as the user asks.
 
 use std::io::Read;
+use std::time::{Duration, Instant};
 
 use super::FileOptions;
 use crate::input::bytes::ByteStream;
-use crate::input::feed::{READ_BYTES, report_problems};
-use crate::input::frames::Reader;
+use crate::input::frames::{EARLIEST_DATE_NS, LogReader, TimeOptions};
+use crate::input::source::now;
 use crate::input::{Flow, FrameSource, InputError, Protocol};
 use crate::time::Timestamp;
 use crate::wire::Packet;
 
-/// In 1973. A time beyond it is a date, and not a count from the start of a log.
-const EARLIEST_DATE: Timestamp = Timestamp::from_unix_nanos(100_000_000_000_000_000);
+/// Some 2,500 frames.
+const READ_BYTES: usize = 64 << 10;
 
 pub(super) struct Log {
     name: String,
     bytes: ByteStream,
-    /// It counts from Unix time 0 where the log has no dates.
-    reader: Reader,
+    reader: LogReader,
     buffer: Vec<u8>,
+    /// How long a pipe has kept the reader waiting since it last gave a packet.
+    waited: Duration,
     start: Timestamp,
     /// The user gave `start`, so it holds even for a log with dates.
     overrides_dates: bool,
-    /// What to add to the reader's times. The first frame settles it.
+    /// What to add to the reader's times. The first packet settles it.
     shift_ns: Option<i64>,
 }
 
@@ -33,52 +35,80 @@ impl Log {
         protocol: Protocol,
         options: &FileOptions,
     ) -> Self {
+        let times = TimeOptions {
+            columns: options.time_columns.clone(),
+            format: options.time_format.clone(),
+            today: now(),
+        };
         Self {
             name: name.to_owned(),
             bytes,
-            reader: Reader::new(protocol, Timestamp::default()),
+            reader: LogReader::new(protocol, times),
             buffer: vec![0; READ_BYTES],
+            waited: Duration::ZERO,
             start: options.start_given(None),
             overrides_dates: options.start.is_some(),
             shift_ns: None,
         }
     }
 
-    fn redate(&mut self, frames: &mut [Packet]) {
-        for frame in frames {
-            let shift_ns = *self.shift_ns.get_or_insert_with(|| match frame.time() {
-                first if first < EARLIEST_DATE => self.start.unix_nanos(),
-                first if self.overrides_dates => self.start.unix_nanos() - first.unix_nanos(),
+    fn redate(&mut self, packets: &mut [Packet]) {
+        for packet in packets {
+            let nanos = packet.time().unix_nanos();
+            let shift_ns = *self.shift_ns.get_or_insert_with(|| match nanos {
+                ..EARLIEST_DATE_NS => self.start.unix_nanos(),
+                first if self.overrides_dates => self.start.unix_nanos() - first,
                 _ => 0,
             });
-            *frame.time_mut() =
-                Timestamp::from_unix_nanos(frame.time().unix_nanos().saturating_add(shift_ns));
+            *packet.time_mut() = Timestamp::from_unix_nanos(nanos.saturating_add(shift_ns));
         }
     }
 }
 
 impl FrameSource for Log {
-    fn read(&mut self, frames: &mut Vec<Packet>) -> Result<Flow, InputError> {
-        let before = frames.len();
-        let flow = match self.bytes.read(&mut self.buffer) {
-            Ok(0) => Flow::End,
-            Ok(length) => {
-                self.reader.push(&self.buffer[..length], frames);
-                Flow::Data
-            }
-            Err(cause) => super::after_failed_read(&self.name, cause)?,
-        };
-        if flow == Flow::End {
-            self.reader.finish(frames);
+    fn read(&mut self, packets: &mut Vec<Packet>) -> Result<Flow, InputError> {
+        let (before, began) = (packets.len(), Instant::now());
+        let outcome = self.bytes.read(&mut self.buffer);
+        if self.bytes.piped && self.reader.is_holding() {
+            self.waited += began.elapsed();
         }
-        self.redate(&mut frames[before..]);
-        Ok(flow)
+        let flow = match outcome {
+            Ok(0) => Ok(Flow::End),
+            Ok(length) => {
+                self.reader.push(&self.buffer[..length], packets);
+                Ok(Flow::Data)
+            }
+            Err(cause) => super::after_failed_read(&self.name, cause),
+        };
+        match flow {
+            Ok(Flow::End) | Err(_) => self.reader.finish(packets),
+            _ if packets.len() == before => self.reader.waited(self.waited, packets),
+            _ => {}
+        }
+        if packets.len() > before {
+            self.waited = Duration::ZERO;
+        }
+        for (level, note) in self.reader.take_notes() {
+            log::log!(level, "{}: {note}", self.name);
+        }
+        self.redate(&mut packets[before..]);
+        match (flow?, self.reader.failure()) {
+            (_, Some(failure)) => Err(InputError::unusable(&self.name, failure)),
+            (Flow::Idle, None) if packets.len() > before => Ok(Flow::Data),
+            (flow, None) => Ok(flow),
+        }
     }
 }
 
 /// Not at the end of the log, which `--duration` or Ctrl-C may keep it from reaching.
 impl Drop for Log {
     fn drop(&mut self) {
-        report_problems(&self.name, &self.reader);
+        if let Some(problems) = self
+            .reader
+            .problems()
+            .filter(|_| self.reader.failure().is_none())
+        {
+            log::warn!("{}: {problems}", self.name);
+        }
     }
 }

@@ -1,19 +1,28 @@
 //! Captures and frame logs, from a file or from standard input.
+//!
+//! | module | job |
+//! |---|---|
+//! | `sniff`, `foreign` | what a file holds, by its first bytes |
+//! | `container`, `sigmf_archive`, `streams` | past a header, or inside an archive or a packet capture |
+//! | `describe` | a capture's format, rate and centre, with `trial`, `tuning` and `scale` to find them |
+//! | `samples`, `log` | the bytes to samples, or to packets |
 
-mod archive;
 mod container;
 mod describe;
 mod foreign;
 mod log;
 mod samples;
 mod scale;
+mod sigmf_archive;
 mod sniff;
+mod streams;
 mod trial;
 mod tuning;
 
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
+use super::frames::{TimeColumns, TimeFormat};
 use super::iq::{Header, SampleFormat};
 use super::source::{Advice, now};
 use super::{Description, Flow, InputError, Monitor, Pace, Protocol, Source, Stream};
@@ -59,12 +68,14 @@ impl InputFormat {
 }
 
 /// What the user has said of a file. It beats whatever the file says of itself.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct FileOptions {
     pub(crate) format: Option<InputFormat>,
     pub(crate) rate_hz: Option<f64>,
     pub(crate) centre_hz: Option<f64>,
     pub(crate) start: Option<Timestamp>,
+    pub(crate) time_columns: Option<TimeColumns>,
+    pub(crate) time_format: Option<TimeFormat>,
     /// A file without a date starts now, and not at Unix time 0.
     pub(crate) undated_starts_now: bool,
 }
@@ -138,10 +149,7 @@ pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, In
 fn log_advice(protocol: Protocol) -> Advice {
     Advice::fixed(match protocol {
         Protocol::Beast => "it was read as Beast; if it holds something else, give --input-format",
-        Protocol::Avr => {
-            "it was read as text, whose lines need a frame of 14 or 28 hex digits; if it holds IQ \
-             samples, give --input-format"
-        }
+        Protocol::Avr => "it was read as text, whose lines need a frame of 14 or 28 hex digits",
     })
 }
 

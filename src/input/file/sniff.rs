@@ -1,9 +1,9 @@
 //! What a file holds, judged by its first bytes.
 
 use super::foreign;
-use crate::input::Protocol;
 use crate::input::bytes::ByteStream;
 use crate::input::iq::{SampleFormat, mat, npy, sdriq, wav};
+use crate::input::{Protocol, pcap};
 use crate::modes::Frame;
 
 /// Bytes are taken for samples once this many have shown no sign of anything else.
@@ -24,6 +24,7 @@ pub(super) enum Kind {
     Npy,
     Mat,
     Sdriq,
+    Pcap,
     Archive,
     Frames(Protocol),
     /// Nothing that can be read, with advice.
@@ -57,6 +58,8 @@ fn recognise(head: &[u8]) -> Option<Kind> {
         Some(Kind::Foreign(advice))
     } else if let Some(kind) = wrapper(head) {
         Some(kind)
+    } else if pcap::is_capture(head) {
+        Some(Kind::Pcap)
     } else if is_beast(head) {
         Some(Kind::Frames(Protocol::Beast))
     } else {
@@ -81,7 +84,7 @@ fn is_archive(head: &[u8]) -> bool {
 }
 
 /// A stream may be joined in the middle of a frame.
-fn is_beast(head: &[u8]) -> bool {
+pub(super) fn is_beast(head: &[u8]) -> bool {
     memchr::memchr_iter(BEAST_ESCAPE, head).any(|start| {
         let ends = std::iter::successors(Some(&head[start..]), |rest| after_beast_frame(rest));
         match ends.skip(1).take(BEAST_RUN).enumerate().last() {
@@ -94,13 +97,35 @@ fn is_beast(head: &[u8]) -> bool {
 }
 
 fn after_beast_frame(bytes: &[u8]) -> Option<&[u8]> {
+    // A date or a receiver's identifier counts only together with the frame after it.
+    let bytes = match bytes {
+        [BEAST_ESCAPE, 0xE8, rest @ ..] => rest.get(8..)?,
+        _ => bytes,
+    };
+    let bytes = match bytes {
+        [BEAST_ESCAPE, 0xE3, rest @ ..] => after_escaped(rest, 8)?,
+        _ => bytes,
+    };
     let (length, rest) = match bytes {
+        [BEAST_ESCAPE, 0xEC, b'-' | b'+', rest @ ..] => {
+            let line = rest
+                .iter()
+                .take_while(|byte| byte.is_ascii_graphic())
+                .count();
+            return rest[line..]
+                .strip_prefix(b"\n")
+                .filter(|_| line > FRAME_DIGITS);
+        }
         [BEAST_ESCAPE, b'1', rest @ ..] => (9, rest),
         [BEAST_ESCAPE, b'2', rest @ ..] => (14, rest),
         [BEAST_ESCAPE, b'3' | b'4', rest @ ..] => (21, rest),
         _ => return None,
     };
-    (0..length).try_fold(rest, |rest, _| match rest {
+    after_escaped(rest, length)
+}
+
+fn after_escaped(bytes: &[u8], length: usize) -> Option<&[u8]> {
+    (0..length).try_fold(bytes, |rest, _| match rest {
         [BEAST_ESCAPE, BEAST_ESCAPE, rest @ ..] => Some(rest),
         [BEAST_ESCAPE, ..] | [] => None,
         [_, rest @ ..] => Some(rest),

@@ -9,15 +9,18 @@ use std::io::{ErrorKind, Read};
 use num_complex::Complex32;
 
 use super::{sniff, tuning};
-use crate::demod::{DemodConfig, Demodulator};
+use crate::demod::{Band, DemodConfig, Demodulator};
+use crate::input::BLOCK_SAMPLES;
 use crate::input::iq::SampleFormat;
-use crate::input::{BLOCK_SAMPLES, MODE_S_FREQUENCY_HZ};
+use crate::wire::Packet;
 
 /// In MS/s, the commonest first.
 const USUAL_RATES: [f64; 26] = [
     2.4, 2.0, 2.048, 2.56, 4.0, 6.0, 8.0, 10.0, 12.0, 20.0, 2.5, 3.0, 3.2, 2.88, 2.8, 2.16, 4.096,
     4.8, 5.0, 7.0, 8.192, 9.0, 12.5, 15.0, 16.0, 25.0,
 ];
+/// Two samples for each bit of UAT.
+const DUMP978_RATE: f64 = 2.083_334;
 /// Each block repeats the end of the one before, so that a frame at 25 MS/s lies whole in one.
 const OVERLAP_SAMPLES: usize = 3072;
 /// Loudness is power summed over about the length of a frame.
@@ -43,7 +46,7 @@ const TUNING_STEP_HZ: f64 = 50e3;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Tuning {
     pub(super) rate_hz: f64,
-    /// The frequency at the centre, if 1090 MHz lies clearly to one side.
+    /// The frequency at the centre, if the channel lies clearly to one side.
     pub(super) centre_hz: Option<f64>,
     /// Fewer frames decode if that centre is ignored.
     pub(super) centre_matters: bool,
@@ -75,11 +78,24 @@ impl Reach {
     };
 }
 
-/// The usual rates, after the one that is `expected`.
-pub(super) fn rates_to_try(expected: Option<f64>) -> Vec<f64> {
-    let usual = USUAL_RATES.into_iter().map(|rate| (rate * 1e6).round());
-    let others = usual.filter(|&rate| Some(rate) != expected);
-    expected.into_iter().chain(others).collect()
+/// What a search tries.
+pub(super) struct Search {
+    pub(super) band: Band,
+    pub(super) rates: Vec<f64>,
+}
+
+impl Search {
+    /// The usual rates, after the one that is `expected`.
+    pub(super) fn usual(band: Band, expected: Option<f64>) -> Self {
+        let own = (band == Band::Mhz978).then_some(DUMP978_RATE);
+        let usual = own
+            .into_iter()
+            .chain(USUAL_RATES)
+            .map(|rate| (rate * 1e6).round());
+        let others = usual.filter(|&rate| Some(rate) != expected);
+        let rates = expected.into_iter().chain(others).collect();
+        Self { band, rates }
+    }
 }
 
 /// The format that the first bytes that are not all alike suggest, and why.
@@ -96,11 +112,11 @@ pub(super) fn guess_format(reader: impl Read) -> Option<(SampleFormat, &'static 
     }
 }
 
-/// The first of `rates` at which the capture holds frames.
+/// The first rate at which the capture holds frames.
 pub(super) fn find_rate(
     mut reader: impl Read,
     format: SampleFormat,
-    rates: &[f64],
+    search: &Search,
     reach: Reach,
 ) -> Option<Tuning> {
     let (mut bytes, mut block) = (Vec::new(), Vec::new());
@@ -121,7 +137,7 @@ pub(super) fn find_rate(
         let is_over = round.blocks >= round_blocks;
         let is_due = stop == Stop::Waiting || round.blocks.is_multiple_of(reach.patience_blocks);
         if is_last || is_over || is_due {
-            let found = best_tuning(&round.take_untried(), rates);
+            let found = best_tuning(&round.take_untried(), search);
             if found.is_some() || is_last {
                 return found;
             }
@@ -206,13 +222,14 @@ impl Round {
     }
 }
 
-fn best_tuning(samples: &[Complex32], rates: &[f64]) -> Option<Tuning> {
+fn best_tuning(samples: &[Complex32], search: &Search) -> Option<Tuning> {
+    let band_hz = search.band.frequency_hz();
     let offset = tuning::carrier_offset(samples).unwrap_or(0.0);
     let (mut best, mut most) = (None, 0);
-    for &rate_hz in rates.iter().filter(|_| !samples.is_empty()) {
+    for &rate_hz in search.rates.iter().filter(|_| !samples.is_empty()) {
         let offset_hz = (offset * rate_hz / TUNING_STEP_HZ).round() * TUNING_STEP_HZ;
-        let centre_hz = MODE_S_FREQUENCY_HZ - offset_hz;
-        let centred = frames_at(samples, rate_hz, MODE_S_FREQUENCY_HZ);
+        let centre_hz = band_hz - offset_hz;
+        let centred = frames_at(samples, rate_hz, band_hz);
         let shifted = match offset_hz.abs() >= OFF_CENTRE_HZ {
             true => frames_at(samples, rate_hz, centre_hz),
             false => 0,
@@ -235,15 +252,19 @@ fn best_tuning(samples: &[Complex32], rates: &[f64]) -> Option<Tuning> {
 /// Counts the frames whose parity stands on its own.
 fn frames_at(samples: &[Complex32], rate_hz: f64, centre_hz: f64) -> usize {
     let mut config = DemodConfig::new(rate_hz);
-    config.centre_frequency_hz = centre_hz;
+    (config.band, config.centre_frequency_hz) = (Band::nearest(centre_hz), centre_hz);
     let Ok(mut demodulator) = Demodulator::new(config) else {
         return 0;
     };
     let mut frames = Vec::new();
-    demodulator.push(samples, &mut frames);
-    demodulator.flush(&mut frames);
-    let formats = frames.iter().map(|reception| reception.frame.df());
-    formats.filter(|df| matches!(df, 11 | 17 | 18)).count()
+    demodulator.push_packets(samples, &mut frames);
+    demodulator.skip_packets(0, &mut frames);
+    let is_proof = |packet: &&Packet| match packet {
+        Packet::ModeS(reception) => matches!(reception.frame.df(), 11 | 17 | 18),
+        Packet::Uat(_) => true,
+        Packet::ModeAc(_) => false,
+    };
+    frames.iter().filter(is_proof).count()
 }
 
 /// Summed in independent lanes, which lets the loop vectorise.
@@ -274,7 +295,7 @@ mod tests {
         find_rate(
             &bytes[..],
             SampleFormat::Cu8,
-            &rates_to_try(None),
+            &Search::usual(Band::Mhz1090, None),
             Reach::FILE,
         )
         .map(|tuning| tuning.rate_hz)
@@ -283,7 +304,7 @@ mod tests {
     #[test]
     fn every_usual_rate_is_told_from_its_neighbours() {
         let starts = [0.5e-3, 1.0001e-3, 1.5002e-3, 2.0003e-3, 2.5004e-3];
-        for rate in rates_to_try(None) {
+        for rate in Search::usual(Band::Mhz1090, None).rates {
             assert_eq!(rate_found(rate, &starts, 3e-3), Some(rate));
         }
     }

@@ -17,6 +17,10 @@ const MI_MATRIX: u32 = 14;
 const MI_COMPRESSED: u32 = 15;
 /// 8 s of double-precision samples at 4 MS/s.
 const MAX_VARIABLE_BYTES: u64 = 512 << 20;
+/// Stretches as short as this each hold a frame cut out, as in the TS229 course's `trames.mat`.
+/// The demodulator needs some quiet before each.
+const ONE_FRAME_SAMPLES: usize = 1000;
+const PAUSE_SAMPLES: usize = 32;
 /// What people call a variable that holds the rate or the centre, in lower case, without `_`.
 const RATE_NAMES: [&str; 6] = ["fs", "fe", "rs", "rate", "samplerate", "samprate"];
 const CENTRE_NAMES: [&str; 4] = ["fc", "frequency", "centerfrequency", "centerfreq"];
@@ -179,9 +183,20 @@ impl Matrix {
         let frame_bits = [112, 56].into_iter().find(|bits| shape.contains(bits));
         let values: Box<dyn Iterator<Item = f32>> = match (&self.imaginary, frame_bits) {
             // Each stretch of a recording lies along the longer axis.
-            (Some(imaginary), _) => Box::new(
-                (self.places(shape[0] >= shape[1])).flat_map(|at| [self.real[at], imaginary[at]]),
-            ),
+            (Some(imaginary), _) => {
+                let length = shape[0].max(shape[1]);
+                let places = self.places(shape[0] == length).enumerate();
+                let pause = if length <= ONE_FRAME_SAMPLES {
+                    PAUSE_SAMPLES
+                } else {
+                    0
+                };
+                let real = &self.real;
+                Box::new(places.flat_map(move |(n, at)| {
+                    let zeros = if n % length == 0 { 2 * pause } else { 0 };
+                    std::iter::repeat_n(0.0, zeros).chain([real[at], imaginary[at]])
+                }))
+            }
             (None, Some(bits)) if are_bits() => {
                 let places = self.places(self.rows == bits);
                 let digits: Vec<u8> = places.map(|at| b'0' + self.real[at] as u8).collect();

@@ -11,13 +11,20 @@
 use jiff::civil::DateTime;
 
 use super::{Header, SampleFormat};
-use crate::input::{MIN_RATE_HZ, MODE_S_FREQUENCY_HZ};
+use crate::demod::Band;
+use crate::input::MIN_RATE_HZ;
 use crate::time::Timestamp;
 
 /// A number that is not marked as a rate is taken for one only up to here.
 const MAX_UNMARKED_RATE_HZ: f64 = 62e6;
-/// A number this near to 1090 MHz is a centre frequency, however it is marked.
+/// A number this near to 1090 or 978 MHz is a centre frequency, however it is marked.
 const MAX_TUNING_OFFSET_HZ: f64 = 31e6;
+
+/// The band that a radio with this centre listens to, if any.
+pub(in crate::input) fn band_near(centre_hz: f64) -> Option<Band> {
+    let is_near = |band: &Band| (centre_hz - band.frequency_hz()).abs() < MAX_TUNING_OFFSET_HZ;
+    Some(Band::nearest(centre_hz)).filter(is_near)
+}
 
 /// The format that an extension or a word in a name stands for.
 pub(super) fn format_named(word: &str) -> Option<SampleFormat> {
@@ -57,7 +64,7 @@ pub(in crate::input) fn parse(name: &str) -> Header {
         };
         if is_rate {
             header.rate_hz.get_or_insert(hertz);
-        } else if unit == "hz" || (hertz - MODE_S_FREQUENCY_HZ).abs() < MAX_TUNING_OFFSET_HZ {
+        } else if unit == "hz" || band_near(hertz).is_some() {
             header.centre_hz.get_or_insert(hertz);
         }
     }
@@ -141,6 +148,7 @@ mod tests {
                 "roof 1.09GHz 2.048MSps.CS16",
                 (Some(Cs16), Some(2.048e6), centre),
             ),
+            ("uat_978M.cu8", (Some(Cu8), None, Some(978e6))),
             ("slow_1024ksps.bin", (None, Some(1.024e6), None)),
             ("été_20230806_100m_10s_.bin", (None, None, None)),
         ] {

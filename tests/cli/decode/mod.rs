@@ -3,6 +3,7 @@
 mod arbitrary;
 mod cases;
 mod command;
+mod logs;
 mod recordings;
 mod replay;
 mod tracks;
