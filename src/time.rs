@@ -10,6 +10,9 @@ const NANOS_PER_SECOND: i64 = 1_000_000_000;
 pub struct Timestamp(i64);
 
 impl Timestamp {
+    /// In 1973. A source without a date counts from Unix time 0, and stays below this.
+    pub(crate) const EARLIEST_DATE: Self = Self(100_000_000 * NANOS_PER_SECOND);
+
     /// The instant `nanos` nanoseconds after the Unix epoch.
     pub const fn from_unix_nanos(nanos: i64) -> Self {
         Self(nanos)
@@ -40,6 +43,11 @@ impl Timestamp {
         let whole = (seconds.trunc() as i64).saturating_mul(NANOS_PER_SECOND);
         let fraction = (seconds.fract() * 1e9).round() as i64;
         Self(self.0.saturating_add(whole).saturating_add(fraction))
+    }
+
+    /// Whether it is a date, and not a count from the start of a source.
+    pub(crate) fn is_date(self) -> bool {
+        self >= Self::EARLIEST_DATE
     }
 
     /// Nanoseconds since midnight UTC.

@@ -8,11 +8,13 @@
 //! | `source`, `monitor`, `error` | what every source looks like, how it is doing, and how it fails |
 //! | `radio` | SoapySDR and rtl_tcp |
 //! | `file`, `bytes` | captures and logs, and the compression around them |
+//! | `archive` | the files that `--archive` keeps |
 //! | `iq`, `frames` | the forms of samples, and the forms of frames |
 //! | `feed`, `port` | frames over TCP: dialled, or from whoever connects |
 //! | `demo` | simulated traffic |
 //! | `wrap`, `pace` | ending a source early, and holding it back to real time |
 
+pub(crate) mod archive;
 mod bytes;
 mod demo;
 mod error;

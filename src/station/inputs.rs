@@ -23,8 +23,6 @@ const IDLE_WAIT: Duration = Duration::from_millis(20);
 const ITEMS_PER_STEP: usize = 4096;
 /// Beside live sources, a file or a pipe is dated anew when it strays this far from the present.
 const MAX_STRAY_S: f64 = 5.0;
-/// In 1973. A time before it is a count from the start of a log, and not a date.
-const EARLIEST_DATE: Timestamp = Timestamp::from_unix_nanos(100_000_000_000_000_000);
 
 type SourceThread = JoinHandle<anyhow::Result<Messages>>;
 
@@ -185,10 +183,12 @@ impl Inputs {
         let date = times
             .iter()
             .flatten()
-            .filter(|&&time| time >= EARLIEST_DATE)
+            .filter(|&&time| time >= Timestamp::EARLIEST_DATE)
             .min();
         for (input, time) in self.inputs.iter_mut().zip(&times) {
-            if let (Some(date), Some(time)) = (date, time.filter(|&time| time < EARLIEST_DATE)) {
+            if let (Some(date), Some(time)) =
+                (date, time.filter(|&time| time < Timestamp::EARLIEST_DATE))
+            {
                 input.shift_s = date.seconds_since(time);
             }
         }

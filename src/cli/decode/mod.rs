@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 
+use super::logs::LogFlags;
 use super::{paths, stop, usage, values};
 use crate::geo::{Position, Site};
 use crate::input::frames::{LogReader, TimeOptions};
@@ -34,6 +35,9 @@ pub(super) struct Args {
     /// 83 km on the ground
     #[arg(long, value_name = "LAT,LON[,HEIGHT_M]", value_parser = values::site, allow_hyphen_values = true)]
     receiver: Option<Site>,
+
+    #[command(flatten)]
+    log: LogFlags,
 }
 
 enum Input {
@@ -60,7 +64,7 @@ pub(super) fn run(args: &Args) -> anyhow::Result<()> {
     for input in inputs.iter().take_while(|_| !stop::requested()) {
         match input {
             Input::Frames(frames) => printer.print(frames)?,
-            Input::Log(path) => print_log(path, &mut printer)?,
+            Input::Log(path) => print_log(path, &args.log.file_options(), &mut printer)?,
         }
     }
     printer.summarise();
@@ -95,9 +99,9 @@ fn classify(argument: &OsStr) -> anyhow::Result<Input> {
     }
 }
 
-fn print_log(path: &Path, printer: &mut Printer) -> anyhow::Result<()> {
+fn print_log(path: &Path, options: &FileOptions, printer: &mut Printer) -> anyhow::Result<()> {
     paths::check_distinct(&[path.into()], &["-".into()])?;
-    let source = open_file(path, &FileOptions::default())?;
+    let source = open_file(path, options)?;
     let name = source.description.name;
     let Stream::Frames(mut log) = source.stream else {
         bail!(

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 
+use super::logs::LogFlags;
 use super::values::{seconds, start_time};
 use super::{stop, usage};
 use crate::input::{self, FileOptions, Gain, InputFormat, RadioSettings, Source};
@@ -27,7 +28,7 @@ pub(super) const NO_SOURCE: &str = "no source: name a file, or try --device rtls
 #[derive(Clone, Debug, clap::Args)]
 #[group(id = "source_flags")]
 pub(crate) struct Args {
-    /// A capture or a frame log, - for standard input, rtltcp://HOST:PORT, beast://HOST:PORT or
+    /// A capture, a log, an archive, - for standard input, rtltcp://HOST:PORT, beast://HOST:PORT or
     /// avr://HOST:PORT
     #[arg(value_parser = origin(), value_hint = clap::ValueHint::FilePath, help_heading = SOURCE)]
     input: Vec<Origin>,
@@ -101,6 +102,9 @@ pub(super) struct Settings {
     /// A setting of the driver; repeatable
     #[arg(long, value_name = "K=V", value_parser = parse_setting, help_heading = RADIO)]
     setting: Vec<(String, String)>,
+
+    #[command(flatten)]
+    log: LogFlags,
 }
 
 fn origin() -> impl TypedValueParser<Value = Origin> {
@@ -175,6 +179,10 @@ impl Settings {
 
     /// The first flag that suits none of these sources, and what to tell the user.
     pub(super) fn misplaced(&self, origins: &[Origin]) -> Option<(&'static str, String)> {
+        if let Some(mistake) = self.log.mistake() {
+            return Some(("to", mistake.into()));
+        }
+        let log_flag = self.log.first_given();
         let is_file = origins.iter().any(Origin::is_file);
         let is_radio = origins.iter().any(Origin::is_radio);
         let file = (is_file, "a file or standard input");
@@ -192,6 +200,7 @@ impl Settings {
         );
         [
             ("input-format", self.input_format.is_some(), file),
+            (log_flag.unwrap_or_default(), log_flag.is_some(), file),
             ("rate", self.rate.is_some(), sampled),
             ("record", self.record.is_some(), sampled),
             ("frequency", self.frequency.is_some(), tuned),
@@ -213,6 +222,7 @@ impl Settings {
             centre_hz: self.frequency,
             start: self.start_time,
             undated_starts_now: self.realtime,
+            ..self.log.file_options()
         }
     }
 

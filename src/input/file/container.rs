@@ -1,15 +1,18 @@
 //! From a path to the bytes that matter: past a header, inside an archive, or in another file.
 
 use std::io::{self, Cursor, ErrorKind, Read};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::sniff::{self, Kind};
 use super::streams::Streams;
 use super::{InputFormat, sigmf_archive};
+use crate::input::archive::Replay;
 use crate::input::bytes::{ByteStream, display_name};
 use crate::input::iq::sigmf::{self, Metadata};
 use crate::input::iq::{Header, mat, npy, sdriq, wav};
 use crate::input::{InputError, Monitor, Protocol};
+use crate::time::Timestamp;
 
 /// The extensions that a compressed file has after its own.
 const COMPRESSED_EXTENSIONS: [&str; 2] = ["gz", "zst"];
@@ -63,6 +66,22 @@ impl Container {
             self.bytes = self.bytes.through(|bytes| Swapped { bytes, word });
         }
         self
+    }
+
+    /// The hours of the archive in `folder` that `span` touches.
+    pub(super) fn open_archive(
+        folder: &Path,
+        span: RangeInclusive<Timestamp>,
+        monitor: &Monitor,
+    ) -> Result<Self, InputError> {
+        let replay = Replay::open(folder, span, monitor)?;
+        Ok(Self {
+            name: display_name(folder),
+            paths: [vec![folder.to_owned()], replay.paths()].concat(),
+            content: Content::Frames(Protocol::Beast),
+            bytes: ByteStream::new(replay, false),
+            warnings: Vec::new(),
+        })
     }
 
     fn open_bare(path: &Path, monitor: &Monitor) -> Result<Self, InputError> {

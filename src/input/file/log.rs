@@ -1,11 +1,12 @@
 //! A log's bytes to packets, dated as the user asks.
 
 use std::io::Read;
+use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use super::FileOptions;
 use crate::input::bytes::ByteStream;
-use crate::input::frames::{EARLIEST_DATE_NS, LogReader, TimeOptions};
+use crate::input::frames::{LogReader, TimeOptions};
 use crate::input::source::now;
 use crate::input::{Flow, FrameSource, InputError, Protocol};
 use crate::time::Timestamp;
@@ -21,6 +22,9 @@ pub(super) struct Log {
     buffer: Vec<u8>,
     /// How long a pipe has kept the reader waiting since it last gave a packet.
     waited: Duration,
+    span: RangeInclusive<Timestamp>,
+    /// Its frames were found sound before they were written.
+    is_archive: bool,
     start: Timestamp,
     /// The user gave `start`, so it holds even for a log with dates.
     overrides_dates: bool,
@@ -34,6 +38,7 @@ impl Log {
         bytes: ByteStream,
         protocol: Protocol,
         options: &FileOptions,
+        is_archive: bool,
     ) -> Self {
         let times = TimeOptions {
             columns: options.time_columns.clone(),
@@ -46,22 +51,35 @@ impl Log {
             reader: LogReader::new(protocol, times),
             buffer: vec![0; READ_BYTES],
             waited: Duration::ZERO,
+            span: options.span(),
+            is_archive,
             start: options.start_given(None),
             overrides_dates: options.start.is_some(),
             shift_ns: None,
         }
     }
 
-    fn redate(&mut self, packets: &mut [Packet]) {
-        for packet in packets {
-            let nanos = packet.time().unix_nanos();
-            let shift_ns = *self.shift_ns.get_or_insert_with(|| match nanos {
-                ..EARLIEST_DATE_NS => self.start.unix_nanos(),
-                first if self.overrides_dates => self.start.unix_nanos() - first,
-                _ => 0,
-            });
-            *packet.time_mut() = Timestamp::from_unix_nanos(nanos.saturating_add(shift_ns));
+    /// Gives the packet its final time, unless it lies outside the span.
+    fn admit(&mut self, packet: &mut Packet) -> bool {
+        let time = packet.time();
+        let shifted = |nanos| Timestamp::from_unix_nanos(time.unix_nanos().saturating_add(nanos));
+        let start_ns = self.start.unix_nanos();
+        if !self.span.contains(&if time.is_date() {
+            time
+        } else {
+            shifted(start_ns)
+        }) {
+            return false;
         }
+        *packet.time_mut() = shifted(*self.shift_ns.get_or_insert(match time.is_date() {
+            false => start_ns,
+            true if self.overrides_dates => start_ns - time.unix_nanos(),
+            true => 0,
+        }));
+        if let Packet::ModeS(reception) = packet {
+            reception.address_known |= self.is_archive;
+        }
+        true
     }
 }
 
@@ -91,7 +109,7 @@ impl FrameSource for Log {
         for (level, note) in self.reader.take_notes() {
             log::log!(level, "{}: {note}", self.name);
         }
-        self.redate(&mut packets[before..]);
+        (packets.extract_if(before.., |packet| !self.admit(packet))).for_each(drop);
         match (flow?, self.reader.failure()) {
             (_, Some(failure)) => Err(InputError::unusable(&self.name, failure)),
             (Flow::Idle, None) if packets.len() > before => Ok(Flow::Data),

@@ -20,7 +20,9 @@ mod trial;
 mod tuning;
 
 use std::io::{self, ErrorKind};
+use std::ops::RangeInclusive;
 use std::path::Path;
+use std::time::Duration;
 
 use super::frames::{TimeColumns, TimeFormat};
 use super::iq::{Header, SampleFormat};
@@ -30,28 +32,15 @@ use crate::time::Timestamp;
 use container::{Container, Content};
 
 /// What a file holds, as `--input-format` names it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum InputFormat {
-    /// Unsigned 8-bit IQ, as rtl_sdr writes
-    #[value(aliases = ["uc8", "u8"])]
     Cu8,
-    /// Signed 8-bit IQ, as hackrf_transfer writes
-    #[value(aliases = ["sc8", "ci8", "s8"])]
     Cs8,
-    /// Signed 16-bit IQ, as airspy_rx writes
-    #[value(aliases = ["sc16", "sc16q11", "ci16", "s16"])]
     Cs16,
-    /// 32-bit floating-point IQ, as GQRX and GNU Radio write
-    #[value(aliases = ["fc32", "f32"])]
     Cf32,
-    /// WAV or RF64 with I and Q as its two channels
     Wav,
-    /// A SigMF recording or archive
     Sigmf,
-    /// Frames in Beast's binary format
     Beast,
-    /// Frames in hex: AVR, CSV or JSON lines
-    #[value(alias = "avr")]
     Text,
 }
 
@@ -76,18 +65,32 @@ pub(crate) struct FileOptions {
     pub(crate) start: Option<Timestamp>,
     pub(crate) time_columns: Option<TimeColumns>,
     pub(crate) time_format: Option<TimeFormat>,
+    /// A log is read from this time, and up to just before that.
+    pub(crate) from: Option<Timestamp>,
+    pub(crate) to: Option<Timestamp>,
     /// A file without a date starts now, and not at Unix time 0.
     pub(crate) undated_starts_now: bool,
 }
 
 impl FileOptions {
+    /// The times that `from` and `to` leave.
+    fn span(&self) -> RangeInclusive<Timestamp> {
+        let [earliest, latest] = [i64::MIN, i64::MAX].map(Timestamp::from_unix_nanos);
+        self.from.unwrap_or(earliest)..=self.to.map_or(latest, |to| to - Duration::from_nanos(1))
+    }
+
+    fn is_for_logs(&self) -> bool {
+        self.time_columns.is_some() || self.time_format.is_some() || self.from.or(self.to).is_some()
+    }
+
     fn start_given(&self, own_date: Option<Timestamp>) -> Timestamp {
         let undated = || self.undated_starts_now.then(now);
         self.start.or(own_date).or_else(undated).unwrap_or_default()
     }
 }
 
-/// Opens a capture or a log, or standard input for `-`, and tells the user what it is taken for.
+/// Opens a capture, a log or an archive's folder, or standard input for `-`, and tells the user
+/// what it is taken for.
 pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, InputError> {
     let monitor = Monitor::default();
     let Container {
@@ -96,7 +99,10 @@ pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, In
         content,
         bytes,
         warnings,
-    } = Container::open(path, options.format, &monitor)?;
+    } = match path.is_dir() {
+        true => Container::open_archive(path, options.span(), &monitor)?,
+        false => Container::open(path, options.format, &monitor)?,
+    };
     for warning in warnings {
         ::log::warn!("{name}: {warning}");
     }
@@ -105,12 +111,17 @@ pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, In
     let (stream, start, silence_advice) = match content {
         Content::Frames(protocol) => {
             let start = options.start_given(None);
-            let frames = log::Log::new(&name, bytes, protocol, options);
+            let frames = log::Log::new(&name, bytes, protocol, options, path.is_dir());
             (
                 Stream::Frames(Box::new(frames)),
                 start,
-                log_advice(protocol),
+                log_advice(protocol, options),
             )
+        }
+        Content::Samples(..) if options.is_for_logs() => {
+            let problem = "it holds samples, and --from, --to, --time-column and --time-format are \
+                for logs of frames; --duration ends a capture early";
+            return Err(InputError::unusable(name, problem));
         }
         Content::Samples(origin, header) => {
             let capture = describe::Capture {
@@ -146,8 +157,11 @@ pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, In
     })
 }
 
-fn log_advice(protocol: Protocol) -> Advice {
+fn log_advice(protocol: Protocol, options: &FileOptions) -> Advice {
     Advice::fixed(match protocol {
+        _ if options.from.or(options.to).is_some() => {
+            "it has no frame between --from and --to, which are in UTC unless they have a zone"
+        }
         Protocol::Beast => "it was read as Beast; if it holds something else, give --input-format",
         Protocol::Avr => "it was read as text, whose lines need a frame of 14 or 28 hex digits",
     })

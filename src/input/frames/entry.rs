@@ -6,8 +6,7 @@ use crate::wire::{Packet, beast};
 
 pub(super) const NANOS_PER_SECOND: i64 = 1_000_000_000;
 pub(super) const NANOS_PER_DAY: i64 = 86_400 * NANOS_PER_SECOND;
-/// In 1973. A time beyond it is a date, and not a count from the start of a log.
-pub(in crate::input) const EARLIEST_DATE_NS: i64 = 100_000_000 * NANOS_PER_SECOND;
+pub(super) const EARLIEST_DATE_NS: i64 = Timestamp::EARLIEST_DATE.unix_nanos();
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Entry {

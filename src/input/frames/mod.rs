@@ -18,7 +18,6 @@ mod tests;
 mod text;
 mod timeline;
 
-pub(super) use entry::EARLIEST_DATE_NS;
 pub(crate) use layout::{TimeColumns, TimeFormat, TimeOptions};
 pub(crate) use live::Reader;
 pub(crate) use log::LogReader;

@@ -45,20 +45,14 @@ fn advice(cause: &io::Error) -> &'static str {
     }
 }
 
-/// A kind of file to write samples to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+/// A kind of file to write samples to. WAV and SigMF get 16-bit samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum CaptureFormat {
-    /// Unsigned 8-bit, as rtl_sdr writes
     Cu8,
-    /// Signed 8-bit
     Cs8,
-    /// Signed 16-bit
     Cs16,
-    /// 32-bit floating point
     Cf32,
-    /// WAV with 16-bit samples
     Wav,
-    /// SigMF with 16-bit samples
     Sigmf,
 }
 

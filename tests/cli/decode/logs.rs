@@ -198,3 +198,33 @@ fn a_capture_that_wireshark_saved_as_pcapng_reads_alike() {
         [untidy_capture(), saved.success().stdout].map(|it| times_and_frames(replay(it, &[])));
     assert_eq!(old, new);
 }
+
+#[test]
+fn flags_choose_the_time_and_the_span() {
+    let log = format!("a;b;hex\n9;1500;{EVEN}\n8;2000;{ODD}\n7;2500;{EVEN}\n");
+    let flags = [
+        "--time-column",
+        "b",
+        "--time-format",
+        "ms",
+        "--from",
+        "2",
+        "--to",
+        "2.5",
+    ];
+    for command in ["-", "decode"] {
+        let lines = adsbrx()
+            .arg(command)
+            .args(flags)
+            .run_with_input(&log)
+            .success()
+            .json();
+        assert_eq!((lines.len(), lines[0]["time"].as_f64()), (1, Some(2.0)));
+    }
+    replay(&log, &["--time-column", "c"])
+        .exits_with(1)
+        .says(r#""a", "b""#);
+    replay(&log, &["--time-format", "soon"])
+        .exits_with(2)
+        .says("strftime");
+}
