@@ -18,6 +18,9 @@ const DENSE_READINGS: u64 = 1000;
 const DAMAGED_ONE_IN: u64 = 200;
 /// Readings within 30 s of a GPS clock, or 45 min of a counter, are taken for one clock's.
 const SAME_CLOCK_TICKS: u64 = 30 << 30;
+const SKIPPED_TICKS: u64 = (1 << 30) - 1_000_000_000;
+/// A step of more than this many usual ones is a silence.
+const LONGEST_USUAL_STEPS: u64 = 10;
 const MAX_GROUPS: usize = 16;
 
 /// The evidence from some readings.
@@ -70,6 +73,10 @@ impl ClockKinds {
         let is_carry = before
             .zip(second)
             .is_some_and(|(before, second)| second > before);
+        // A counter's silence may pass over the skipped values too, but seldom over those alone.
+        let usual_step = (group.last - group.first) / group.evidence.readings.max(1);
+        let step = reading.saturating_sub(group.last);
+        let is_carry = is_carry && step <= SKIPPED_TICKS + LONGEST_USUAL_STEPS * usual_step;
         for evidence in [&mut group.evidence, &mut self.all] {
             evidence.readings += 1;
             evidence.carries += u64::from(is_carry);
