@@ -26,7 +26,7 @@ impl Heard {
         Self {
             seconds: frame.seconds,
             signal: frame.signal,
-            content: Content::ModeS(Frame::from_word(frame.codeword.word)),
+            content: Content::ModeS(frame.frame()),
         }
     }
 

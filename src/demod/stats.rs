@@ -1,6 +1,7 @@
 //! What the demodulator has counted.
 
-use super::mode_s::accept::Reject;
+use super::front_end::spurs::Spur;
+use super::mode_s::Reject;
 
 /// Counters since the start, and the present noise floor.
 #[derive(Clone, Debug, Default)]
@@ -11,6 +12,8 @@ pub(crate) struct DemodStats {
     pub(crate) invalid_samples: u64,
     /// The noise's power after the receive filter.
     pub(crate) noise_dbfs: Option<f32>,
+    /// The steady carriers that are being removed, strongest first.
+    pub(crate) spurs: Vec<Spur>,
     pub(crate) preambles: u64,
     pub(crate) frames: u64,
     pub(crate) corrected_frames: u64,

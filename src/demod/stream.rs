@@ -7,6 +7,7 @@ use fearless_simd::Level;
 use num_complex::Complex32;
 
 use super::config::{Band, DemodConfig, DemodError, Effort};
+use super::front_end::cleaner::Cleaner;
 use super::front_end::intake::Intake;
 use super::front_end::segment::{LEAD_US, SEGMENT_US, Segment, TAIL_US};
 use super::heard::Heard;
@@ -36,6 +37,7 @@ pub struct Demodulator {
     slot_rate_hz: f64,
     level: Level,
     intake: Intake,
+    cleaner: Cleaner,
     decoder: Decoder,
     stats: DemodStats,
     /// The index of the first sample since the last gap.
@@ -57,6 +59,7 @@ impl Demodulator {
             slot_rate_hz,
             level: Level::new(),
             intake,
+            cleaner: Cleaner::new(config.sample_rate_hz),
             decoder: match config.band {
                 Band::Mhz1090 => Decoder::Mhz1090(
                     Box::new(BatchDecoder::new(slot_rate_hz, plan)),
@@ -87,6 +90,8 @@ impl Demodulator {
             let (now, later) = samples.split_at(wanted.min(samples.len()));
             self.intake.append(self.level, now, &mut self.stats);
             if now.len() == wanted {
+                self.learn_saturation();
+                self.clean();
                 self.decode(BATCH_SEGMENTS, f64::INFINITY);
                 self.release(self.settled_seconds(), packets);
             }
@@ -115,6 +120,7 @@ impl Demodulator {
             (end - self.run_start) as f64 / self.samples_per_us() - self.decoded_us as f64;
         let segments = (left_us / SEGMENT_US as f64).ceil() as u64;
         if segments > 0 {
+            self.clean();
             self.intake.pad_to(self.end_needed(segments));
             self.decode(segments, end as f64 / self.slot_rate_hz);
         }
@@ -196,9 +202,25 @@ impl Demodulator {
         (self.run_start, self.decoded_us) = (first_sample, 0);
         self.intake.restart(self.first_needed());
         self.intake.pad_to(first_sample);
+        self.cleaner.restart(first_sample);
     }
 
-    fn decode(&mut self, segments: u64, signal_end: f64) {
+    fn learn_saturation(&mut self) {
+        if let Decoder::Mhz1090(decoder, _) = &self.decoder {
+            // The first segment begins among samples that have already been cleaned.
+            let segments = &self.segments(BATCH_SEGMENTS, f64::INFINITY)[1..];
+            let count_frames = |samples: &[Complex32]| decoder.count_frames(samples, segments);
+            self.cleaner
+                .learn_saturation(self.level, &self.intake, count_frames);
+        }
+    }
+
+    fn clean(&mut self) {
+        self.stats.spurs = self.cleaner.clean(self.level, &mut self.intake);
+    }
+
+    /// The next `count` segments.
+    fn segments(&self, count: u64, signal_end: f64) -> Vec<Segment> {
         let segment = |index: u64| {
             let us = (self.decoded_us + index * SEGMENT_US) as f64;
             Segment {
@@ -207,7 +229,11 @@ impl Demodulator {
                 signal: self.run_start_seconds()..signal_end,
             }
         };
-        let batch: Vec<Segment> = (0..segments).map(segment).collect();
+        (0..count).map(segment).collect()
+    }
+
+    fn decode(&mut self, segments: u64, signal_end: f64) {
+        let batch = self.segments(segments, signal_end);
         let (samples, stats) = (self.intake.samples(), &mut self.stats);
         match &mut self.decoder {
             Decoder::Mhz1090(decoder, judge) => {

@@ -1,6 +1,7 @@
 //! Holds the samples that are waiting to be decoded: cleaned, and with 1090 MHz at their centre.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
@@ -15,6 +16,8 @@ const CLIPPED: f32 = 0.99;
 const ABSURD: f32 = 1e8;
 /// The mixer's phase is taken afresh after this many samples.
 const MIXER_RUN: u64 = 1024;
+/// Samples are taken in runs that stay in the fastest cache while they are checked.
+const CHECKED_RUN: usize = 1024;
 /// How fast the DC estimate follows each run.
 const DC_GAIN: f32 = 1.0 / 16.0;
 
@@ -23,6 +26,8 @@ pub(crate) struct Intake {
     /// The stream's index of `samples[0]`. It is negative while zeros pad the start.
     first: i64,
     mixer: Option<Mixer>,
+    /// The runs, by the stream's indices, in which a sample was clipped.
+    clipped: Vec<Range<i64>>,
 }
 
 impl Intake {
@@ -31,12 +36,18 @@ impl Intake {
         Self {
             samples: Vec::new(),
             first: 0,
+            clipped: Vec::new(),
             mixer: (offset_turns != 0.0).then(|| Mixer::new(offset_turns)),
         }
     }
 
     pub(crate) fn samples(&self) -> &[Complex32] {
         &self.samples
+    }
+
+    /// The samples from the stream's index `first` on, to be changed in place.
+    pub(crate) fn samples_from(&mut self, first: i64) -> &mut [Complex32] {
+        &mut self.samples[(first - self.first) as usize..]
     }
 
     pub(crate) fn first(&self) -> i64 {
@@ -51,6 +62,7 @@ impl Intake {
     /// Drops all samples, and goes on from index `first`.
     pub(crate) fn restart(&mut self, first: i64) {
         self.samples.clear();
+        self.clipped.clear();
         self.first = first;
     }
 
@@ -65,14 +77,26 @@ impl Intake {
     }
 
     pub(crate) fn append(&mut self, level: Level, samples: &[Complex32], stats: &mut DemodStats) {
-        let (index, old_length) = (self.end(), self.samples.len());
-        self.samples.extend(samples);
-        let added = &mut self.samples[old_length..];
         stats.samples += samples.len() as u64;
-        dispatch!(level, simd => clean(simd, added, stats));
-        if let Some(mixer) = &mut self.mixer {
-            mixer.mix(added, index as u64);
+        for run in samples.chunks(CHECKED_RUN) {
+            let (index, old_length) = (self.end(), self.samples.len());
+            self.samples.extend_from_slice(run);
+            let (added, clipped_before) = (&mut self.samples[old_length..], stats.clipped_samples);
+            dispatch!(level, simd => clean(simd, added, stats));
+            match &mut self.mixer {
+                // Once they are turned, clipped samples cannot be told from others.
+                Some(mixer) => mixer.mix(added, index as u64),
+                None if stats.clipped_samples > clipped_before => {
+                    self.clipped.push(index..self.end())
+                }
+                None => {}
+            }
         }
+    }
+
+    /// The runs that have been appended since the last call, and hold clipped samples.
+    pub(crate) fn take_clipped(&mut self) -> Vec<Range<i64>> {
+        std::mem::take(&mut self.clipped)
     }
 }
 
@@ -81,20 +105,15 @@ impl Intake {
 fn clean<S: Simd>(simd: S, samples: &mut [Complex32], stats: &mut DemodStats) {
     // One pass with no branches serves nearly always. As integers, NaN and infinity are largest.
     let (vectors, rest) = samples.as_chunks_mut::<LANES>();
-    let (zero, one) = (Words::splat(simd, 0), Words::splat(simd, 1));
-    let (mut largest, mut clipped) = (zero, zero);
+    let mut largest = Words::splat(simd, 0);
     for vector in &*vectors {
         let floats: &[f32] = bytemuck::cast_slice(vector);
-        let (re, im) = load(simd, floats, 0).deinterleave(load(simd, floats, LANES));
-        let larger = re.abs().to_bits().max(im.abs().to_bits());
-        largest = largest.max(larger);
-        clipped += larger.simd_ge(CLIPPED.to_bits()).select(one, zero);
+        let (early, late) = (load(simd, floats, 0), load(simd, floats, LANES));
+        largest = largest.max(early.abs().to_bits().max(late.abs().to_bits()));
     }
-    let unchecked = if largest.simd_lt(ABSURD.to_bits()).all_true() {
-        stats.clipped_samples += u64::from(clipped.reduce_sum());
-        rest
-    } else {
-        samples
+    let unchecked = match largest.simd_lt(CLIPPED.to_bits()).all_true() {
+        true => rest,
+        false => samples,
     };
     for sample in unchecked {
         let (re, im) = (sample.re.abs(), sample.im.abs());

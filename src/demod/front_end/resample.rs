@@ -58,6 +58,11 @@ impl Resampler {
         }
     }
 
+    /// Whether the rate is so low that the samples may fall between the chips all through a frame.
+    pub(crate) fn straddles(&self) -> bool {
+        self.samples_per_us < 2.03
+    }
+
     /// Samples that must exist before the first point and after the last.
     pub(crate) fn margin(&self) -> usize {
         self.span

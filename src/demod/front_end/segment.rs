@@ -66,6 +66,7 @@ pub(crate) fn fill<S: Simd>(
     let signal = segment.with_signal(blocks.clone());
     if let Some(least_power) = least_power
         && signal.len() >= survey::LEAST_BLOCKS
+        && survey::can_see(resampler, least_power)
     {
         let (input, extent) = (
             (resampler, samples, origin),

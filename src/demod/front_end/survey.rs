@@ -1,4 +1,4 @@
-//! Finds the loud stretches in the raw samples, so that `fast` need not filter the rest.
+//! Finds the loud stretches in the raw samples, so that the rest need not be filtered.
 
 use std::ops::Range;
 
@@ -21,6 +21,19 @@ const FILLED_PROBES: f32 = 8.0;
 const BAND_MHZ: f32 = 2.2;
 /// The raw power is a rougher measure than the filtered, so less of it is asked for.
 const LENIENCY: f32 = 0.85;
+/// Raw power that is less than this over the noise cannot be told from it in half a block.
+const LEAST_EXCESS: f32 = 0.3;
+
+/// How far over the noise, as a share of it, the raw samples of a frame of `body_over_noise` are.
+fn excess(resampler: &Resampler, body_over_noise: f32) -> f32 {
+    let in_band = (BAND_MHZ / resampler.samples_per_us as f32).min(1.0);
+    LENIENCY * in_band * (body_over_noise - 1.0)
+}
+
+/// Whether frames of `body_over_noise` show in the raw samples. A wide band's noise hides them.
+pub(super) fn can_see(resampler: &Resampler, body_over_noise: f32) -> bool {
+    excess(resampler, body_over_noise) > LEAST_EXCESS
+}
 
 /// The first half of each block's samples, in whole vectors. That is enough to tell loud from quiet.
 struct Blocks<'a> {
@@ -112,13 +125,6 @@ pub(crate) fn resample_loud<S: Simd>(
         .iter()
         .fold(f32::MAX, |least, probe| least.min(probe.0));
     let mut filled = [false; MAX_BLOCKS];
-    // Between frames with their carrier at DC, the block that varies least is not the faintest.
-    let faintness = |probe: &&(f32, Complex32, usize)| {
-        (probe.0 + probe.1.norm_sqr() * (blocks.length / 2) as f32).to_bits()
-    };
-    if let Some(faintest) = probes.iter().min_by_key(faintness) {
-        filled[faintest.2] = true;
-    }
     let (mut quiet, mut noise, mut dc) = (0.0, 0.0, Complex32::ZERO);
     for &(power, mean, block) in probes
         .iter()
@@ -127,13 +133,23 @@ pub(crate) fn resample_loud<S: Simd>(
         (quiet, noise, dc) = (quiet + 1.0, noise + power, dc + mean);
         filled[block] |= quiet <= FILLED_PROBES || power == least;
     }
-    let in_band = (BAND_MHZ / resampler.samples_per_us as f32).min(1.0);
-    let loud = noise / quiet * (1.0 + LENIENCY * in_band * (body_over_noise - 1.0));
-    let dc = interleaved(simd, dc / quiet);
+    let loud = noise / quiet * (1.0 + excess(resampler, body_over_noise));
+    let dc = dc / quiet;
+    let may_be_carrier = dc.norm_sqr() * blocks.length as f32 > noise / quiet;
+    let dc = interleaved(simd, dc);
     let mut is_loud = [false; MAX_BLOCKS];
+    // Between frames with their carrier at DC, the block that varies least is not the faintest.
+    let mut faintest = (f32::MAX, signal.start);
     for block in all.clone() {
         is_loud[block] = blocks.power(simd, block, dc) > loud;
+        if may_be_carrier && signal.contains(&block) {
+            let power = blocks.power(simd, block, splat(simd, 0.0));
+            if power < faintest.0 {
+                faintest = (power, block);
+            }
+        }
     }
+    filled[faintest.1] |= may_be_carrier;
     mark_frames(&is_loud, &mut filled);
     let (mut start, mut follows_filled) = (all.start, false);
     for run in filled[all].chunk_by(|first, second| first == second) {

@@ -1,12 +1,13 @@
-//! One candidate's way up: each carrier and then magnitudes, each length, each refinement.
+//! Takes one candidate as far as it is worth: along each carrier and then by magnitudes, as a short
+//! frame and then as a long one, with more refinement each time that the search fails.
 
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
-use super::accept::{Codeword, Evidence, Reject};
+use super::accept::{self, Evidence, Ranking};
 use super::burst::Burst;
-use super::carrier::{self, CarrierFinder, Peak};
+use super::carrier::{self, CarrierFinder};
 use super::chips::{self, Chips};
 use super::detect::Candidate;
 use super::format::Addressing;
@@ -14,18 +15,23 @@ use super::known::KnownAddresses;
 use super::plan::Plan;
 use super::refine::{refine, skew};
 use super::search;
-use super::soft::{LONG_BITS, SHORT_BITS, SoftBits};
+use super::soft::{LONG_BITS, SHORT_BITS};
+use super::verdict::{Reject, Scored, Sighting};
 use crate::demod::front_end::grid::Grid;
 use crate::demod::front_end::resample::Resampler;
 
-/// The most surprisal per bit that a first reading may leave. A coin toss leaves 0.69.
-const FIRST_SURPRISAL: f32 = 0.26;
-/// The same, once the burst is refined.
-const SECOND_SURPRISAL: f32 = 0.2;
-/// Below this rate, samples may straddle the chips all through a frame.
-const STRADDLING_RATE_MHZ: f64 = 2.03;
+/// The most surprisal per bit that is worth refining. A coin toss has 0.69.
+const MOST_SURPRISAL_PER_BIT: f32 = 0.26;
 /// A reading with less surprisal than this is as good as it will get.
 const CLEAN_SURPRISAL: f32 = 1.5;
+/// Magnitudes hide the noise, so a reading by them is worth this share of the surprisal.
+const MAGNITUDE_SURPRISAL_SHARE: f32 = 0.7;
+/// A long frame is read only if its first half has at most this share of the surprisal allowed.
+const LONG_SURPRISAL_SHARE: f32 = 0.75;
+/// Magnitudes decode hardly any frame whose pulses are weaker than this over the noise.
+const LEAST_MAGNITUDE_SNR: f32 = 3.0;
+/// The carrier's promise says in part what the preamble's has said, which then counts this much.
+const PREAMBLE_PROMISE_SHARE: f32 = 0.5;
 
 /// What all the segments of a batch share.
 pub(super) struct Context<'a> {
@@ -36,7 +42,8 @@ pub(super) struct Context<'a> {
 }
 
 pub(super) struct Decoded {
-    pub(super) codeword: Codeword,
+    pub(super) scored: Scored,
+    pub(super) interrogator_unknown: bool,
     pub(super) burst: Burst,
     pub(super) corrected_bits: u8,
     pub(super) skew: f32,
@@ -47,11 +54,15 @@ pub(super) struct Failure {
     pub(super) closest: Reject,
     /// The address that a clean reply implied.
     pub(super) unknown_address: Option<u32>,
+    pub(super) sighting: Option<Sighting>,
+    /// The most bits that read like a frame.
+    pub(super) length: usize,
 }
 
-struct Attempt<'a> {
+struct Attempt<'a, S: Simd> {
     context: &'a Context<'a>,
     grid: &'a Grid,
+    chips: &'a mut Chips<S>,
     seconds: f64,
     failure: Failure,
 }
@@ -62,158 +73,191 @@ pub(super) fn attempt<S: Simd>(
     simd: S,
     context: &Context<'_>,
     grid: &Grid,
-    finder: &mut CarrierFinder,
+    (finder, chips): (&mut CarrierFinder, &mut Chips<S>),
     candidate: &Candidate,
     seconds: f64,
 ) -> Result<Decoded, Failure> {
-    let failure = Failure {
-        closest: Reject::Unreadable,
-        unknown_address: None,
-    };
     let mut attempt = Attempt {
         context,
         grid,
+        chips,
         seconds,
-        failure,
+        failure: Failure {
+            closest: Reject::Unreadable,
+            unknown_address: None,
+            sighting: None,
+            length: 0,
+        },
     };
-    let isi = context.resampler.isi;
+    let (plan, isi) = (context.plan, context.resampler.isi);
     carrier::transform(simd, finder, grid, candidate);
-
-    for _ in 0..context.plan.carriers {
-        match carrier::next_peak(simd, finder, grid, candidate) {
-            Some(Peak::Own(carrier, amplitude)) => {
-                let burst = Burst::new(candidate, Some((carrier, amplitude)), isi);
-                if let Some(decoded) = try_lengths(simd, &mut attempt, burst) {
-                    return Ok(decoded);
-                }
-                if context.resampler.samples_per_us < STRADDLING_RATE_MHZ
-                    && let Some(decoded) = try_lengths(simd, &mut attempt, burst.straddling())
-                {
-                    return Ok(decoded);
-                }
-            }
-            Some(Peak::Foreign) => {}
-            None => break,
+    for _ in 0..plan.carriers {
+        let Some(peak) = carrier::next_peak(simd, finder, grid, candidate) else {
+            break;
+        };
+        if !peak.is_own
+            || PREAMBLE_PROMISE_SHARE * candidate.promise + peak.promise
+                < plan.least_carrier_promise
+        {
+            continue;
+        }
+        let burst = Burst::new(candidate, Some((peak.carrier, peak.amplitude)), isi);
+        if let Some(decoded) = try_lengths(simd, &mut attempt, burst) {
+            return Ok(decoded);
+        }
+        if context.resampler.straddles()
+            && let Some(decoded) = try_lengths(simd, &mut attempt, burst.straddling())
+        {
+            return Ok(decoded);
         }
     }
-
+    if candidate.promise < plan.least_magnitude_promise
+        || candidate.level < LEAST_MAGNITUDE_SNR * grid.noise
+    {
+        return Err(attempt.failure);
+    }
     try_lengths(simd, &mut attempt, Burst::new(candidate, None, isi)).ok_or(attempt.failure)
 }
 
 #[simd]
-fn try_lengths<S: Simd>(simd: S, attempt: &mut Attempt<'_>, mut burst: Burst) -> Option<Decoded> {
-    let grid = attempt.grid;
-    let mut chips = Chips::new(simd);
-    chips::read(simd, &mut chips, grid, &burst);
-    let mut soft = chips.soft_bits(simd, &burst);
-    if soft.surprisal > FIRST_SURPRISAL * SHORT_BITS as f32 {
-        return None;
-    }
-    if soft.surprisal > CLEAN_SURPRISAL {
-        refine(simd, &chips, grid, &mut burst);
-        chips::read(simd, &mut chips, grid, &burst);
-        soft = chips.soft_bits(simd, &burst);
-    }
-    if soft.surprisal
-        > attempt
-            .context
-            .plan
-            .search_surprisal
-            .min(SECOND_SURPRISAL * SHORT_BITS as f32)
-    {
-        return None;
-    }
-    attempt.failure.closest = attempt.failure.closest.max(Reject::UnknownFormat);
-    let (short, long) = (
-        search::length_cost(&soft, SHORT_BITS),
-        search::length_cost(&soft, LONG_BITS),
-    );
-    let long_first = long.unwrap_or(f32::MAX) < short.unwrap_or(f32::MAX);
-    for is_long in [long_first, !long_first] {
-        // A reading is large, so it is copied only if the other length may still need it.
-        let mut copy;
-        let chips = if is_long == long_first && short.is_some() && long.is_some() {
-            copy = chips.clone();
-            &mut copy
-        } else {
-            &mut chips
-        };
-        let decoded = match (is_long, short, long) {
-            (false, Some(_), _) => try_refinements(simd, attempt, chips, soft.clone(), burst),
-            (true, _, Some(_)) => {
-                let mut burst = burst;
-                refine(simd, chips, grid, &mut burst);
-                burst.length = LONG_BITS;
-                chips::read(simd, chips, grid, &burst);
-                let soft = chips.soft_bits(simd, &burst);
-                try_refinements(simd, attempt, chips, soft, burst)
-            }
-            _ => None,
-        };
-        if decoded.is_some() {
-            return decoded;
-        }
-    }
-    None
-}
-
-#[simd]
-fn try_refinements<S: Simd>(
+fn try_lengths<S: Simd>(
     simd: S,
-    attempt: &mut Attempt<'_>,
-    chips: &mut Chips<S>,
-    mut soft: SoftBits,
+    attempt: &mut Attempt<'_, S>,
     mut burst: Burst,
 ) -> Option<Decoded> {
     let (grid, plan) = (attempt.grid, attempt.context.plan);
-    // A long frame's second half has not had its say yet.
-    let rounds = plan.refinements + usize::from(burst.length == LONG_BITS);
-    for round in 1..=rounds {
-        let last = round == rounds || soft.surprisal < CLEAN_SURPRISAL;
-        if soft.surprisal < plan.search_surprisal
-            && (last || burst.length == SHORT_BITS || round > 1)
-            && let Some(codeword) = attempt.search(simd, &soft, &burst)
+    let share = match burst.carrier {
+        Some(_) => 1.0,
+        None => MAGNITUDE_SURPRISAL_SHARE,
+    };
+    chips::read_first(simd, attempt.chips, grid, &burst);
+    if attempt.chips.soft.surprisal > share * MOST_SURPRISAL_PER_BIT * SHORT_BITS as f32 {
+        return None;
+    }
+    if attempt.chips.soft.surprisal > CLEAN_SURPRISAL {
+        attempt.read_again(simd, &mut burst);
+    }
+    if attempt.chips.soft.surprisal > share * plan.search_surprisal {
+        return None;
+    }
+    attempt.failure.closest = attempt.failure.closest.max(Reject::UnknownFormat);
+    let may_be_long = search::may_have_length(&attempt.chips.soft, LONG_BITS, plan);
+    if search::may_have_length(&attempt.chips.soft, SHORT_BITS, plan)
+        && let Some(decoded) = try_refinements(simd, attempt, &mut burst)
+    {
+        return Some(decoded);
+    }
+    if !may_be_long
+        || attempt.chips.soft.surprisal > share * LONG_SURPRISAL_SHARE * plan.search_surprisal
+    {
+        return None;
+    }
+    refine(simd, attempt.chips, grid, &mut burst);
+    burst.length = LONG_BITS;
+    chips::read(simd, attempt.chips, grid, &burst);
+    if attempt.chips.soft.surprisal > MOST_SURPRISAL_PER_BIT * LONG_BITS as f32 {
+        return None;
+    }
+    // The second half has not had its say in the model yet.
+    if attempt.chips.soft.surprisal > CLEAN_SURPRISAL {
+        attempt.read_again(simd, &mut burst);
+    }
+    try_refinements(simd, attempt, &mut burst)
+}
+
+/// Searches, and reads again, until a frame is found or the plan's refinements are spent.
+#[simd]
+fn try_refinements<S: Simd>(
+    simd: S,
+    attempt: &mut Attempt<'_, S>,
+    burst: &mut Burst,
+) -> Option<Decoded> {
+    let plan = attempt.context.plan;
+    let mut refinements = 0;
+    loop {
+        let surprisal = attempt.chips.soft.surprisal;
+        if surprisal < plan.search_surprisal
+            && let Some(scored) = attempt.search(simd, burst)
         {
-            chips.assume(simd, codeword.word);
-            let skew = skew(simd, chips, &burst);
-            refine(simd, chips, grid, &mut burst);
-            let corrected_bits = (codeword.word ^ soft.word).count_ones() as u8;
-            return Some(Decoded {
-                codeword,
-                burst,
-                corrected_bits,
-                skew,
-            });
+            return Some(attempt.measure(simd, scored, *burst));
         }
-        if last || soft.surprisal > FIRST_SURPRISAL * burst.length as f32 {
+        if surprisal < CLEAN_SURPRISAL || surprisal > MOST_SURPRISAL_PER_BIT * burst.length as f32 {
             break;
         }
-        refine(simd, chips, grid, &mut burst);
-        chips::read(simd, chips, grid, &burst);
-        soft = chips.soft_bits(simd, &burst);
+        if plan.removes_echoes && !burst.has_echo && burst.carrier.is_some() {
+            burst.has_echo = chips::read_without_echo(simd, attempt.chips, burst);
+            if burst.has_echo {
+                attempt.read_again(simd, burst);
+                continue;
+            }
+        }
+        if refinements == plan.refinements {
+            break;
+        }
+        refinements += 1;
+        attempt.read_again(simd, burst);
     }
+    attempt.failure.length = attempt.failure.length.max(burst.length);
     None
 }
 
-impl Attempt<'_> {
+impl<S: Simd> Attempt<'_, S> {
     #[inline(always)]
-    fn search<S: Simd>(&mut self, simd: S, soft: &SoftBits, burst: &Burst) -> Option<Codeword> {
+    fn read_again(&mut self, simd: S, burst: &mut Burst) {
+        refine(simd, self.chips, self.grid, burst);
+        chips::read(simd, self.chips, self.grid, burst);
+    }
+
+    #[inline(always)]
+    fn search(&mut self, simd: S, burst: &Burst) -> Option<Scored> {
+        let soft = &self.chips.soft;
         let evidence = Evidence {
             soft,
             offset_hz: burst.carrier.map(|carrier| carrier.offset_hz()),
             seconds: self.seconds,
             known: self.context.known,
         };
-        let reject = match search::decode(simd, &evidence, self.context.plan.reports_unknown) {
-            Ok(codeword) => return Some(codeword),
+        let mut ranking = Ranking::new(&evidence);
+        search::decode(simd, &mut ranking, self.context.plan);
+        let reject = match ranking.winner() {
+            Ok(scored) => return Some(scored),
             Err(reject) => reject,
         };
+        if let Some(Scored { codeword, log_odds }) = ranking.sighting
+            && self
+                .failure
+                .sighting
+                .is_none_or(|best| log_odds > best.log_odds)
+        {
+            self.failure.sighting = Some(Sighting {
+                codeword,
+                log_odds,
+                seconds: self.seconds,
+                offset_hz: evidence.offset_hz,
+            });
+        }
         self.failure.closest = self.failure.closest.max(reject);
-        if let Some(codeword) =
-            search::as_read(soft).filter(|codeword| codeword.format.addressing == Addressing::Reply)
+        if let Some(codeword) = search::as_read(soft)
+            && codeword.format.addressing == Addressing::Reply
         {
             self.failure.unknown_address = Some(codeword.address);
         }
         None
+    }
+
+    /// Fits the burst once more, to the bits that were decoded.
+    #[inline(always)]
+    fn measure(&mut self, simd: S, scored: Scored, mut burst: Burst) -> Decoded {
+        let (codeword, chips) = (scored.codeword, &mut *self.chips);
+        chips.assume(simd, codeword.word);
+        let skew = skew(simd, chips, &burst);
+        refine(simd, chips, self.grid, &mut burst);
+        Decoded {
+            scored,
+            interrogator_unknown: accept::interrogator_in_doubt(&codeword, &chips.soft),
+            burst,
+            corrected_bits: (codeword.word ^ chips.soft.word).count_ones() as u8,
+            skew,
+        }
     }
 }

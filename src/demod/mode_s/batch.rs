@@ -7,11 +7,14 @@ use std::sync::{Mutex, PoisonError};
 use fearless_simd::{Level, dispatch};
 use num_complex::Complex32;
 
-use super::accept::{Introduction, Reject, introduction};
+use super::accept::Admission;
 use super::attempt::Context;
+use super::echo;
 use super::known::KnownAddresses;
 use super::plan::Plan;
-use super::segment::{self, Accepted, Outcome, Workspace};
+use super::segment::{self, Outcome, Workspace};
+use super::verdict::{Accepted, Reject};
+use crate::demod::config::Effort;
 use crate::demod::front_end::filter::{DispersionEstimator, ReceiveFilter};
 use crate::demod::front_end::resample::Resampler;
 use crate::demod::front_end::segment::{SEGMENT_US, Segment};
@@ -57,8 +60,7 @@ pub(crate) struct BatchDecoder {
     estimator: DispersionEstimator,
     known: KnownAddresses,
     spare_workspaces: Mutex<Vec<Workspace>>,
-    /// The end of the last batch's frames, to find those that both batches report.
-    recent: Vec<Accepted>,
+    admission: Admission,
 }
 
 impl BatchDecoder {
@@ -76,7 +78,7 @@ impl BatchDecoder {
             estimator,
             known: KnownAddresses::default(),
             spare_workspaces: Mutex::default(),
-            recent: Vec::new(),
+            admission: Admission::default(),
         }
     }
 
@@ -90,17 +92,16 @@ impl BatchDecoder {
         let mut outcomes: Vec<Outcome> = segments.iter().map(|_| Outcome::default()).collect();
         let mut due = vec![true; segments.len()];
         let mut heard = Vec::new();
-        if let Some(first) = segments.first() {
-            self.known.expire(first.seconds);
-        }
+        let start = segments.first().map_or(0.0, |first| first.seconds);
         for pass in 0..MAX_PASSES {
-            self.run(samples, segments, &due, &mut outcomes);
+            self.known.update(start);
+            self.run(&self.plan, samples, segments, &due, &mut outcomes);
             heard = outcomes
                 .iter()
                 .flat_map(|outcome| outcome.heard.iter().copied())
                 .collect();
             heard.sort_by(|first: &Accepted, second| first.seconds.total_cmp(&second.seconds));
-            let newcomers = self.meet(&heard);
+            let newcomers = self.meet(&heard, &outcomes);
             let refiltered = pass == 0 && self.steer_filter(&heard);
             let revisits_all = self.known.aircraft().len() <= self.plan.revisits_up_to;
             for ((due, segment), outcome) in due.iter_mut().zip(segments).zip(&outcomes) {
@@ -117,18 +118,36 @@ impl BatchDecoder {
         }
         count(&outcomes, stats);
         let replies = outcomes.into_iter().flat_map(|outcome| outcome.replies);
-        (self.admit(heard, stats), replies.collect())
+        (
+            self.admit(heard, (samples, &segments[0]), stats),
+            replies.collect(),
+        )
+    }
+
+    /// How many frames a quick look finds in `segments`. Nothing is learnt from them.
+    pub(crate) fn count_frames(&self, samples: &[Complex32], segments: &[Segment]) -> usize {
+        let mut outcomes: Vec<Outcome> = segments.iter().map(|_| Outcome::default()).collect();
+        let due = vec![true; segments.len()];
+        self.run(
+            &Plan::new(Effort::Fast),
+            samples,
+            segments,
+            &due,
+            &mut outcomes,
+        );
+        outcomes.iter().map(|outcome| outcome.heard.len()).sum()
     }
 
     fn run(
         &self,
+        plan: &Plan,
         samples: &[Complex32],
         segments: &[Segment],
         due: &[bool],
         outcomes: &mut [Outcome],
     ) {
         let context = Context {
-            plan: &self.plan,
+            plan: &plan.for_sky_of(self.known.aircraft().len()),
             resampler: &self.resampler,
             known: &self.known,
             samples,
@@ -148,32 +167,17 @@ impl BatchDecoder {
         (self.runner)(&mut jobs.collect::<Vec<_>>());
     }
 
-    /// Adds the senders that are new to the known addresses, and returns their addresses and times.
-    fn meet(&mut self, heard: &[Accepted]) -> Vec<(u32, f64)> {
+    /// Returns the addresses that have become known, and when.
+    fn meet(&mut self, heard: &[Accepted], outcomes: &[Outcome]) -> Vec<(u32, f64)> {
         let mut newcomers = Vec::new();
-        for heard in heard {
-            let Accepted {
-                codeword,
-                seconds,
-                signal,
-                ..
-            } = *heard;
-            if self.known.place(codeword.address).is_some() {
-                continue;
+        for frame in heard {
+            if self.admission.meet(frame, &mut self.known) {
+                newcomers.push((frame.codeword.address, frame.seconds));
             }
-            let known = match introduction(&codeword, heard.corrected()) {
-                Introduction::Proof => true,
-                Introduction::Hint => self.known.sight_unconfirmed(codeword.address, seconds),
-                Introduction::Hearsay => false,
-            };
-            if known {
-                self.known.introduce(
-                    codeword.address,
-                    codeword.word,
-                    signal.frequency_offset_hz,
-                    seconds,
-                );
-                newcomers.push((codeword.address, seconds));
+        }
+        for sighting in outcomes.iter().flat_map(|outcome| &outcome.sightings) {
+            if self.admission.sight(sighting, &mut self.known) {
+                newcomers.push((sighting.codeword.address, sighting.seconds));
             }
         }
         newcomers
@@ -193,46 +197,30 @@ impl BatchDecoder {
     }
 
     /// Keeps one copy of each frame that may be reported, and learns from it.
-    fn admit(&mut self, heard: Vec<Accepted>, stats: &mut DemodStats) -> Vec<Accepted> {
-        const RECENT_S: f64 = 200e-6;
-        let mut admitted = Vec::with_capacity(heard.len());
-        for heard in heard {
-            let Accepted {
-                codeword,
-                seconds,
-                signal,
-                ..
-            } = heard;
-            self.recent
-                .retain(|other| seconds - other.seconds < RECENT_S);
-            let aircraft = self
-                .known
-                .place(codeword.address)
-                .map(|place| &self.known.aircraft()[place]);
-            let welcome = match aircraft {
-                Some(aircraft) => seconds > aircraft.since - segment::EDGE_S,
-                None => {
-                    heard.corrected() && !self.known.sight_unconfirmed(codeword.address, seconds)
-                }
+    fn admit(
+        &mut self,
+        mut heard: Vec<Accepted>,
+        (samples, first): (&[Complex32], &Segment),
+        stats: &mut DemodStats,
+    ) -> Vec<Accepted> {
+        heard.retain(|frame| {
+            let rate = self.sample_rate_hz;
+            let start = first.origin + (frame.seconds - first.seconds) * rate;
+            let end = start + (frame.codeword.format.length + 8) as f64 * 1e-6 * rate;
+            let likeness = |delay_s: f64| {
+                echo::likeness(samples, start as usize..end as usize, delay_s * rate, rate)
             };
-            if !welcome {
-                stats.rejections[Reject::UnknownAddress as usize] += 1;
-            } else if self.recent.iter().any(|other| other.clashes_with(&heard)) {
-                stats.rejections[Reject::Duplicate as usize] += 1;
-            } else {
-                self.known.hear(
-                    codeword.address,
-                    codeword.word,
-                    signal.frequency_offset_hz,
-                    seconds,
-                );
+            let admitted = self.admission.admit(frame, likeness);
+            if admitted {
+                self.known.hear(&frame.sighting());
                 stats.frames += 1;
-                stats.corrected_frames += u64::from(heard.corrected());
-                self.recent.push(heard);
-                admitted.push(heard);
+                stats.corrected_frames += u64::from(frame.corrected());
+            } else {
+                stats.rejections[Reject::Duplicate as usize] += 1;
             }
-        }
-        admitted
+            admitted
+        });
+        heard
     }
 }
 

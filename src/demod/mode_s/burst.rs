@@ -29,6 +29,8 @@ pub(super) struct Burst {
     /// `None` reads magnitudes.
     pub(super) carrier: Option<Carrier>,
     pub(super) length: usize,
+    /// An echo was found, and is taken out of every reading.
+    pub(super) has_echo: bool,
     /// The height that counts as 1 in the levels.
     pub(super) unit: f32,
     pub(super) mean: f32,
@@ -61,6 +63,7 @@ impl Burst {
             shift: 0.0,
             carrier: carrier.map(|(carrier, _)| carrier),
             length: SHORT_BITS,
+            has_echo: false,
             unit: candidate.level.sqrt(),
             mean,
             swing,

@@ -19,24 +19,24 @@ use crate::demod::front_end::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POI
 use crate::demod::lanes::{Complexes, LANES, Reals, load, ramp, splat, store};
 
 /// The response is this many chips long, and starts this many before the pulse.
-const TAPS: usize = 8;
-const TAPS_BEFORE: usize = 3;
+pub(super) const TAPS: usize = 8;
+pub(super) const TAPS_BEFORE: usize = 3;
 /// Rows that hold the longest frame with its response to either side.
-const ROWS: usize = 8;
+pub(super) const ROWS: usize = 8;
 /// Slots of the rows that lie before the preamble.
-const LEAD_SLOTS: usize = 2;
-const PREAMBLE_SLOTS: usize = 8;
+pub(super) const LEAD_SLOTS: usize = 2;
+pub(super) const PREAMBLE_SLOTS: usize = 8;
 /// Slots of zeros around the pulses, for the taps to slide over.
-const PAD: usize = TAPS;
+pub(super) const PAD: usize = TAPS;
 /// Keeps the fit steady when the bits hardly vary.
 const RIDGE: f32 = 0.2;
 
 /// 1 where a chip is sent: the first chips of the slots, then the second ones.
-struct Pulses([[f32; ROWS * LANES + 2 * PAD]; 2]);
+pub(super) struct Pulses([[f32; ROWS * LANES + 2 * PAD]; 2]);
 
 impl Pulses {
     #[inline(always)]
-    fn new<S: Simd>(simd: S, word: u128, length: usize) -> Self {
+    pub(super) fn new<S: Simd>(simd: S, word: u128, length: usize) -> Self {
         let mut pulses = [[0.0; ROWS * LANES + 2 * PAD]; 2];
         let data = PAD + LEAD_SLOTS + PREAMBLE_SLOTS;
         for (pulses, bits) in pulses.iter_mut().zip([word, word ^ span(0, length)]) {
@@ -52,7 +52,7 @@ impl Pulses {
 
     /// For the chips in `half` of each slot in `row`, the pulses `delay - TAPS_BEFORE` chips earlier.
     #[inline(always)]
-    fn row<S: Simd>(&self, simd: S, row: usize, half: usize, delay: usize) -> Reals<S> {
+    pub(super) fn row<S: Simd>(&self, simd: S, row: usize, half: usize, delay: usize) -> Reals<S> {
         let chip = 2 * PAD + half + TAPS_BEFORE - delay;
         load(simd, &self.0[chip % 2], chip / 2 + row * LANES)
     }

@@ -25,8 +25,14 @@ const LOUDEST_CHIP: f32 = 1.5;
 const LEAST_PEAK: f32 = 9.0;
 /// The bins to either side that belong to a peak.
 const PEAK_HALF_WIDTH: usize = 2;
-/// The preamble's pulses stand about 1.6 carriers above its gaps, if the carrier is theirs.
+/// How many carriers the preamble's pulses stand above its gaps, if the carrier is theirs.
+const USUAL_PREAMBLE_OVER_CARRIER: f32 = 1.7;
 const LEAST_PREAMBLE_OVER_CARRIER: f32 = 0.5;
+/// A peak's promise at its least height, for each unit more, and for a preamble that stands one
+/// carrier too low. They are a logistic regression on the simulator's `busy` scene.
+const LEAST_PEAK_PROMISE: f32 = -3.0;
+const PROMISE_PER_PEAK: f32 = 0.11;
+const LOW_PREAMBLE_PENALTY: f32 = 4.0;
 
 /// The carrier's phase through a frame, in turns, at `t` microseconds after its first data chip.
 #[derive(Clone, Copy, Debug, Default)]
@@ -133,12 +139,15 @@ pub(super) fn transform<S: Simd>(
     }
 }
 
-/// What one peak of the spectrum turned out to be.
-pub(super) enum Peak {
-    /// A carrier that the preamble shares, and its amplitude in units of the candidate's pulses.
-    Own(Carrier, f32),
-    /// The carrier of some other transmission.
-    Foreign,
+/// One peak of the spectrum.
+pub(super) struct Peak {
+    pub(super) carrier: Carrier,
+    /// In units of the candidate's pulses.
+    pub(super) amplitude: f32,
+    /// The preamble shares it. Otherwise it is the carrier of some other transmission.
+    pub(super) is_own: bool,
+    /// What it adds to the log-odds that a frame will be decoded.
+    pub(super) promise: f32,
 }
 
 /// Takes the highest peak out of the spectrum, if one still stands above the noise.
@@ -183,12 +192,17 @@ pub(super) fn next_peak<S: Simd>(
     };
     let amplitude = highest.sqrt() / CHIPS as f32;
     let preamble = preamble_height(simd, grid, candidate, &carrier);
-    Some(
-        match candidate.without_preamble || preamble > LEAST_PREAMBLE_OVER_CARRIER * amplitude {
-            true => Peak::Own(carrier, amplitude),
-            false => Peak::Foreign,
-        },
-    )
+    let height = match candidate.without_preamble {
+        true => USUAL_PREAMBLE_OVER_CARRIER,
+        false => preamble / amplitude,
+    };
+    Some(Peak {
+        carrier,
+        amplitude,
+        is_own: height > LEAST_PREAMBLE_OVER_CARRIER,
+        promise: LEAST_PEAK_PROMISE + PROMISE_PER_PEAK * (highest / finder.energy - LEAST_PEAK)
+            - LOW_PREAMBLE_PENALTY * (USUAL_PREAMBLE_OVER_CARRIER - height).max(0.0),
+    })
 }
 
 /// How far the preamble's pulses stand above its gaps at the carrier's frequency.

@@ -7,6 +7,7 @@ use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
 use super::burst::Burst;
+use super::echo;
 use super::soft::{self, MAX_ROWS, SoftBits};
 use crate::demod::front_end::grid::{
     Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT, PREAMBLE_POINTS,
@@ -38,17 +39,19 @@ const INTERPOLATION_TAPS: usize = 6;
 type Rows<S> = [Reals<S>; MAX_ROWS];
 
 /// One pass over a burst's chips.
-#[derive(Clone)]
 pub(super) struct Chips<S: Simd> {
     /// First and second chips: the height, and across the carrier what can only be noise.
-    pub(super) values: [[Complexes<S>; MAX_ROWS]; 2],
+    pub(super) values: echo::Values<S>,
     /// One over each chip's noise power; zero past the frame's end.
     pub(super) weights: [Rows<S>; 2],
     llrs: Rows<S>,
+    pub(super) soft: SoftBits,
     /// The expected `m` of each bit.
     pub(super) signs: Rows<S>,
     /// How many bits were read.
     length: usize,
+    /// The power of the noise in the grid that they were read from.
+    noise: f32,
 }
 
 impl<S: Simd> Chips<S> {
@@ -59,14 +62,11 @@ impl<S: Simd> Chips<S> {
             values: [[Complexes::zero(simd); MAX_ROWS]; 2],
             weights: [zeros; 2],
             llrs: zeros,
+            soft: SoftBits::EMPTY,
             signs: zeros,
             length: 0,
+            noise: 0.0,
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn soft_bits(&self, simd: S, burst: &Burst) -> SoftBits {
-        soft::from_llrs(simd, &self.llrs[..burst.rows()], burst.length)
     }
 
     /// Replaces the bits that were read by those that were decoded.
@@ -91,18 +91,49 @@ pub(super) fn bit_times<S: Simd>(simd: S, row: usize) -> Reals<S> {
     ramp(simd, (row * LANES) as f32)
 }
 
-/// Reads the bits as `burst` stands.
+/// Reads a burst that `chips` knows nothing of yet.
+#[inline(always)]
+pub(super) fn read_first<S: Simd>(simd: S, chips: &mut Chips<S>, grid: &Grid, burst: &Burst) {
+    chips.length = 0;
+    read(simd, chips, grid, burst);
+}
+
+/// Takes a near echo out of the chips that were just read, and tells whether there was one.
+#[inline(always)]
+pub(super) fn read_without_echo<S: Simd>(simd: S, chips: &mut Chips<S>, burst: &Burst) -> bool {
+    let signs = &chips.signs[..burst.rows()];
+    let found = echo::remove(simd, &mut chips.values, &chips.weights, signs, burst);
+    if found {
+        decide(simd, chips, burst);
+    }
+    found
+}
+
+/// Reads the bits again, as `burst` now stands.
 #[simd]
 pub(super) fn read<S: Simd>(simd: S, chips: &mut Chips<S>, grid: &Grid, burst: &Burst) {
     sample_chips(simd, chips, grid, burst);
-    if chips.length < burst.length && burst.isi > HEAVY_ISI * burst.swing {
+    chips.noise = grid.noise;
+    if chips.length < burst.length && (burst.has_echo || burst.isi > HEAVY_ISI * burst.swing) {
         // The chips alone give no fair first guess at the bits.
-        weigh_chips(simd, chips, grid, burst);
-        equalise(simd, chips, burst);
-        chips.length = burst.length;
+        decide(simd, chips, burst);
     }
-    weigh_chips(simd, chips, grid, burst);
+    if !(burst.has_echo && read_without_echo(simd, chips, burst)) {
+        decide(simd, chips, burst);
+    }
+}
+
+/// From the chips' values to soft bits.
+#[simd]
+fn decide<S: Simd>(simd: S, chips: &mut Chips<S>, burst: &Burst) {
+    weigh_chips(simd, chips, burst);
     equalise(simd, chips, burst);
+    soft::from_llrs(
+        simd,
+        &mut chips.soft,
+        &chips.llrs[..burst.rows()],
+        burst.length,
+    );
     chips.length = burst.length;
 }
 
@@ -152,7 +183,7 @@ fn sample_chips<S: Simd>(simd: S, chips: &mut Chips<S>, grid: &Grid, burst: &Bur
 
 /// Weighs each chip by the residual around it, so that interference erases bits and flips none.
 #[inline(always)]
-fn weigh_chips<S: Simd>(simd: S, chips: &mut Chips<S>, grid: &Grid, burst: &Burst) {
+fn weigh_chips<S: Simd>(simd: S, chips: &mut Chips<S>, burst: &Burst) {
     let rows = burst.rows();
     let zeros = [splat(simd, 0.0); MAX_ROWS];
     let (mut signs, mut inside) = (zeros, zeros);
@@ -181,7 +212,7 @@ fn weigh_chips<S: Simd>(simd: S, chips: &mut Chips<S>, grid: &Grid, burst: &Burs
         sums[row] = residuals[0][row] + residuals[1][row];
     }
     let pulse = burst.mean + burst.swing / 2.0;
-    let floor = grid.noise / (burst.unit * burst.unit) + MODEL_ERROR * pulse * pulse;
+    let floor = chips.noise / (burst.unit * burst.unit) + MODEL_ERROR * pulse * pulse;
 
     for sum in &mut sums[..rows] {
         *sum = sum.min(NEARBY_CAP * (floor + pulse * pulse));

@@ -14,6 +14,21 @@ pub(super) const PULSE_CHIPS: [usize; 4] = [0, 2, 7, 9];
 /// The empty chips that no pulse spills into.
 pub(super) const GAP_CHIPS: [usize; 6] = [4, 5, 11, 12, 13, 14];
 
+/// The empty chips beside a pulse.
+const SIDE_CHIPS: [usize; 6] = [1, 3, 6, 8, 10, 15];
+
+/// The log-odds that a candidate will decode are its *promise*. These are the terms for a perfect
+/// preamble, and for the power, as a share of the pulses', in its gaps, beside its pulses, missing
+/// from its weakest pulse, and missing from its body. They are a logistic regression on `busy`.
+const PERFECT_PROMISE: f32 = 5.9;
+const GAP_PENALTY: f32 = 9.9;
+const SIDE_PENALTY: f32 = 6.9;
+const WEAK_PULSE_PENALTY: f32 = 2.5;
+const WEAK_BODY_PENALTY: f32 = 10.0;
+const USUAL_BODY_OVER_PULSES: f32 = 0.45;
+/// One in fifty of the bursts with no preamble decodes.
+const NO_PREAMBLE_PROMISE: f32 = -2.5;
+
 /// A frame's body has about half the power of its pulses. This allows for noise and droop.
 const LEAST_BODY_OVER_PULSES: f32 = 0.17;
 /// Noise and interference can all but cancel one pulse.
@@ -37,6 +52,8 @@ pub(super) struct Candidate {
     pub(super) level: f32,
     /// The correlation with the preamble. The highest is tried first.
     pub(super) score: f32,
+    /// See [`PERFECT_PROMISE`].
+    pub(super) promise: f32,
     /// It has no preamble, only a gap and then bits.
     pub(super) without_preamble: bool,
 }
@@ -81,7 +98,7 @@ fn scan_block<S: Simd>(
         );
     }
     let mut levels = [splat(simd, 0.0); POINTS_PER_SLOT];
-    let mut scores = levels;
+    let (mut scores, mut promises) = (levels, levels);
     let mut passed = [0; POINTS_PER_SLOT];
     for plane in 0..POINTS_PER_SLOT {
         let (mut sum, mut strongest) = (splat(simd, 0.0), splat(simd, 0.0));
@@ -101,7 +118,19 @@ fn scan_block<S: Simd>(
             & level.simd_lt(body / LEAST_BODY_OVER_PULSES)
             & gaps.simd_lt(level * plan.gaps_over_pulses)
             & weakest.simd_gt(level * LEAST_WEAKEST_PULSE);
-        passed[plane] = passes.to_bitmask();
+        if !passes.any_true() {
+            continue;
+        }
+        let mut sides = splat(simd, 0.0);
+        for chip in SIDE_CHIPS {
+            sides += chip_power(simd, &power, plane, chip).min(level);
+        }
+        let penalty = gaps * GAP_PENALTY
+            + sides * (SIDE_PENALTY / SIDE_CHIPS.len() as f32)
+            + (level - weakest) * WEAK_PULSE_PENALTY
+            + (level * USUAL_BODY_OVER_PULSES - body).max(0.0) * WEAK_BODY_PENALTY;
+        promises[plane] = splat(simd, PERFECT_PROMISE) - penalty / level;
+        passed[plane] = (passes & promises[plane].simd_gt(plan.least_promise)).to_bitmask();
         levels[plane] = level;
         scores[plane] = level - gaps;
     }
@@ -111,6 +140,7 @@ fn scan_block<S: Simd>(
                 point: start + slot * POINTS_PER_SLOT + plane,
                 level: levels[plane][slot],
                 score: scores[plane][slot],
+                promise: promises[plane][slot],
                 without_preamble: false,
             };
             match candidates.last_mut() {
@@ -162,6 +192,7 @@ fn scan_without_preamble<S: Simd>(
             point: start + slot * POINTS_PER_SLOT + plane,
             level: level[slot],
             score: NO_PREAMBLE_SCORE * level[slot],
+            promise: NO_PREAMBLE_PROMISE,
             without_preamble: true,
         }));
     }

@@ -1,21 +1,19 @@
 //! The aircraft that the demodulator knows: their addresses, carriers and field histories.
 
-use std::collections::VecDeque;
-
+use fearless_simd::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::format::df;
 use super::history::FieldHistory;
-use crate::demod::lanes::LANES;
+use super::verdict::Sighting;
+use crate::demod::lanes::{LANES, load};
 
 /// Several times what one antenna can hear. The longest silent makes room.
 const MAX_AIRCRAFT: usize = 4096;
 /// An address is forgotten after this silence.
-const SILENCE_S: f64 = 60.0;
-const MAX_UNCONFIRMED: usize = 256;
-
-/// Sightings closer than a short frame's length are of one transmission.
-const SAME_TRANSMISSION_S: f64 = 60e-6;
+pub(super) const SILENCE_S: f64 = 60.0;
+/// Of the aircraft that have sent only one frame, the search tries this many of the latest.
+const MAX_SHORTLISTED_NEWCOMERS: usize = 32;
 
 /// A carrier is measured to about this, and the steadiest ones stay within it.
 const LEAST_CARRIER_SPREAD_HZ: f32 = 1200.0;
@@ -26,6 +24,10 @@ const CARRIER_GAIN: f32 = 0.2;
 const CROWDED_BAND_HZ: f32 = 100e3;
 /// The share of frames whose carrier is not where it was.
 const STRAY_CARRIERS: f32 = 0.03;
+/// A reply is tried on the aircraft whose carriers are within this many spreads of its own.
+const CARRIER_REACH: f32 = 3.5;
+/// A reply with no carrier is tried on those that have had none in this share of their frames.
+const LEAST_INCOHERENCE: f32 = 0.4;
 
 /// What is known of a transponder's carrier.
 #[derive(Clone, Copy, Debug)]
@@ -62,14 +64,6 @@ impl CarrierModel {
         self.spread_hz = spread.max(LEAST_CARRIER_SPREAD_HZ);
     }
 
-    /// Whether a frame with this carrier, or with none, is worth trying on this aircraft.
-    pub(super) fn resembles(&self, offset_hz: Option<f32>) -> bool {
-        match offset_hz {
-            Some(offset_hz) => (offset_hz - self.offset_hz).abs() < 3.5 * self.spread_hz,
-            None => self.coherence < 0.6,
-        }
-    }
-
     /// The log-odds that the carrier adds for this sender, against any other.
     pub(super) fn log_odds(&self, offset_hz: Option<f32>) -> f32 {
         let Some(offset_hz) = offset_hz else {
@@ -85,24 +79,59 @@ impl CarrierModel {
 }
 
 pub(super) struct KnownAddress {
-    pub(super) address: u32,
-    /// When the frame that made it known began, in seconds of the stream.
+    address: u32,
+    /// Frames that begin after this, in seconds of the stream, count as its own.
     pub(super) since: f64,
     last_heard: f64,
+    /// It has sent a frame after the one that made it known.
+    heard_again: bool,
     /// It has sent something other than DF18, so it may answer interrogations.
     pub(super) transponder: bool,
+    pub(super) carrier: CarrierModel,
     pub(super) history: FieldHistory,
+}
+
+/// The addresses that the search tries, laid out for vectors. Keeping those out that were heard
+/// once and never again bounds the search by the aircraft that are really there.
+#[derive(Default)]
+pub(super) struct Shortlist {
+    length: usize,
+    /// Each of these is padded to whole vectors.
+    addresses: Vec<u32>,
+    offsets_hz: Vec<f32>,
+    reaches_hz: Vec<f32>,
+    incoherence: Vec<f32>,
+}
+
+impl Shortlist {
+    pub(super) fn addresses(&self) -> &[u32] {
+        &self.addresses[..self.length]
+    }
+
+    /// The addresses, 16 at a time. Zeros fill the last row.
+    pub(super) fn rows(&self) -> &[[u32; LANES]] {
+        self.addresses.as_chunks().0
+    }
+
+    /// A bit for each aircraft in `row` that may have sent a frame with this carrier, or with none.
+    #[inline(always)]
+    pub(super) fn resembling<S: Simd>(&self, simd: S, row: usize, offset_hz: Option<f32>) -> u64 {
+        let at = row * LANES;
+        match offset_hz {
+            Some(offset_hz) => (load(simd, &self.offsets_hz, at) - offset_hz)
+                .abs()
+                .simd_lt(load(simd, &self.reaches_hz, at)),
+            None => load(simd, &self.incoherence, at).simd_gt(LEAST_INCOHERENCE),
+        }
+        .to_bitmask()
+    }
 }
 
 #[derive(Default)]
 pub(super) struct KnownAddresses {
     aircraft: Vec<KnownAddress>,
-    /// Beside `aircraft`, to be searched quickly. The addresses are padded to whole vectors.
-    carriers: Vec<CarrierModel>,
-    addresses: Vec<u32>,
     places: FxHashMap<u32, usize>,
-    /// Unknown addresses from frames that prove little, and when they were seen.
-    unconfirmed: VecDeque<(u32, f64)>,
+    shortlist: Shortlist,
 }
 
 impl KnownAddresses {
@@ -110,94 +139,91 @@ impl KnownAddresses {
         &self.aircraft
     }
 
-    pub(super) fn carriers(&self) -> &[CarrierModel] {
-        &self.carriers
-    }
-
-    pub(super) fn padded_addresses(&self) -> &[u32] {
-        &self.addresses
+    pub(super) fn shortlist(&self) -> &Shortlist {
+        &self.shortlist
     }
 
     pub(super) fn place(&self, address: u32) -> Option<usize> {
         self.places.get(&address).copied()
     }
 
-    /// Adds an aircraft that is not on the known addresses.
-    pub(super) fn introduce(
-        &mut self,
-        address: u32,
-        word: u128,
-        offset_hz: Option<f32>,
-        seconds: f64,
-    ) {
+    /// Adds the sender of `first`, which is not yet known.
+    pub(super) fn introduce(&mut self, first: &Sighting, since: f64) {
         if self.aircraft.len() == MAX_AIRCRAFT {
             let silence = |place: &usize| -(self.aircraft[*place].last_heard * 1e6) as i64;
             self.remove((0..MAX_AIRCRAFT).max_by_key(silence).unwrap_or(0));
         }
-        let place = self.aircraft.len();
+        let (address, word) = (first.codeword.address, first.codeword.word);
         let mut history = FieldHistory::new();
-        history.remember(word, seconds);
+        history.remember(word, first.seconds);
+        self.places.insert(address, self.aircraft.len());
         self.aircraft.push(KnownAddress {
             address,
-            since: seconds,
-            last_heard: seconds,
+            since,
+            last_heard: since,
+            heard_again: false,
             transponder: df(word) != 18,
+            carrier: CarrierModel::new(first.offset_hz),
             history,
         });
-        self.carriers.push(CarrierModel::new(offset_hz));
-        self.addresses
-            .resize((place + 1).next_multiple_of(LANES), 0);
-        self.addresses[place] = address;
-        self.places.insert(address, place);
-    }
-
-    /// Notes a doubtful sighting of an unknown address, and tells whether there was an earlier one.
-    pub(super) fn sight_unconfirmed(&mut self, address: u32, seconds: f64) -> bool {
-        let ages = || {
-            let same = self
-                .unconfirmed
-                .iter()
-                .filter(|sighting| sighting.0 == address);
-            same.map(|sighting| seconds - sighting.1)
-        };
-        let confirmed = ages().any(|age| (SAME_TRANSMISSION_S..SILENCE_S).contains(&age));
-        if !ages().any(|age| age.abs() < SAME_TRANSMISSION_S) {
-            if self.unconfirmed.len() == MAX_UNCONFIRMED {
-                self.unconfirmed.pop_front();
-            }
-            self.unconfirmed.push_back((address, seconds));
-        }
-        confirmed
     }
 
     /// Learns from an accepted frame.
-    pub(super) fn hear(&mut self, address: u32, word: u128, offset_hz: Option<f32>, seconds: f64) {
-        if let Some(place) = self.place(address) {
+    pub(super) fn hear(&mut self, frame: &Sighting) {
+        if let Some(place) = self.place(frame.codeword.address) {
             let aircraft = &mut self.aircraft[place];
-            aircraft.last_heard = seconds;
-            aircraft.transponder |= df(word) != 18;
-            aircraft.history.remember(word, seconds);
-            self.carriers[place].hear(offset_hz);
+            aircraft.last_heard = frame.seconds;
+            aircraft.heard_again |= frame.seconds > aircraft.since + 1e-6;
+            aircraft.transponder |= df(frame.codeword.word) != 18;
+            aircraft
+                .history
+                .remember(frame.codeword.word, frame.seconds);
+            aircraft.carrier.hear(frame.offset_hz);
         }
     }
 
-    pub(super) fn expire(&mut self, seconds: f64) {
+    /// Forgets the aircraft that are silent at `seconds`, and draws up the shortlist.
+    pub(super) fn update(&mut self, seconds: f64) {
         for place in (0..self.aircraft.len()).rev() {
             if seconds - self.aircraft[place].last_heard > SILENCE_S {
                 self.remove(place);
             }
         }
+        let (mut listed, mut newcomers): (Vec<_>, Vec<_>) = self
+            .aircraft
+            .iter()
+            .partition(|aircraft| aircraft.heard_again);
+        if newcomers.len() > MAX_SHORTLISTED_NEWCOMERS {
+            newcomers.select_nth_unstable_by(MAX_SHORTLISTED_NEWCOMERS, |first, second| {
+                second.since.total_cmp(&first.since)
+            });
+            newcomers.truncate(MAX_SHORTLISTED_NEWCOMERS);
+        }
+        listed.append(&mut newcomers);
+        fn column<T: Clone + Default>(
+            listed: &[&KnownAddress],
+            value: impl Fn(&KnownAddress) -> T,
+        ) -> Vec<T> {
+            let mut values: Vec<T> = listed.iter().map(|aircraft| value(aircraft)).collect();
+            values.resize(listed.len().next_multiple_of(LANES), T::default());
+            values
+        }
+        self.shortlist = Shortlist {
+            length: listed.len(),
+            addresses: column(&listed, |aircraft| aircraft.address),
+            offsets_hz: column(&listed, |aircraft| aircraft.carrier.offset_hz),
+            reaches_hz: column(&listed, |aircraft| {
+                CARRIER_REACH * aircraft.carrier.spread_hz
+            }),
+            incoherence: column(&listed, |aircraft| 1.0 - aircraft.carrier.coherence),
+        };
     }
 
     fn remove(&mut self, place: usize) {
         self.places
             .remove(&self.aircraft.swap_remove(place).address);
-        self.carriers.swap_remove(place);
         if let Some(moved) = self.aircraft.get(place) {
             self.places.insert(moved.address, place);
-            self.addresses[place] = moved.address;
         }
-        self.addresses
-            .truncate(self.aircraft.len().next_multiple_of(LANES));
     }
 }

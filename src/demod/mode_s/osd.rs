@@ -27,11 +27,6 @@ const REMAINDERS: [u32; LONG_BITS] = {
     remainders
 };
 
-/// The bit of a long frame whose flip alone changes the remainder by `change`.
-pub(super) fn single_flip(change: u32) -> Option<usize> {
-    REMAINDERS.iter().position(|&remainder| remainder == change)
-}
-
 pub(super) struct Solver {
     length: usize,
     pinned: u128,

@@ -5,7 +5,7 @@ use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
 use super::burst::Burst;
-use super::carrier::{self, Carrier, CarrierFinder, Peak};
+use super::carrier::{self, Carrier, CarrierFinder};
 use super::chips::{self, Chips};
 use super::detect::{self, Candidate};
 use super::plan::Plan;
@@ -109,12 +109,13 @@ fn bits<S: Simd>(
             point: EARLIEST_POINT,
             level: grid.power[2],
             score: 0.0,
+            promise: 0.0,
             without_preamble: false,
         };
         let mut burst = Burst::new(&candidate, Some((Carrier::default(), 0.5)), resampler.isi);
         burst.length = LONG_BITS;
         chips::read(simd, &mut chips, grid, &burst);
-        return Some(chips.soft_bits(simd, &burst).word);
+        return Some(chips.soft.word);
     }
 
     grid.noise = grid.power[0].max(f32::MIN_POSITIVE);
@@ -130,8 +131,8 @@ fn bits<S: Simd>(
         if let ProbeReceiver::Coherent { .. } = receiver {
             carrier::transform(simd, finder, grid, candidate);
             match carrier::next_peak(simd, finder, grid, candidate) {
-                Some(Peak::Own(found, amplitude)) => carrier = Some((found, amplitude)),
-                Some(Peak::Foreign) => continue,
+                Some(peak) if peak.is_own => carrier = Some((peak.carrier, peak.amplitude)),
+                Some(_) => continue,
                 None => {}
             }
         }
@@ -142,7 +143,7 @@ fn bits<S: Simd>(
             burst.length = LONG_BITS;
             chips::read(simd, &mut chips, grid, &burst);
         }
-        let soft = chips.soft_bits(simd, &burst);
+        let soft = chips.soft.clone();
         let merit = 2.0 * candidate.score / grid.noise - soft.surprisal;
         if best
             .as_ref()

@@ -7,29 +7,26 @@ use std::f32::consts::LN_2;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::accept::{Codeword, Evidence, LEAD_OVER_RIVAL, Reject, judge};
+use super::accept::{Evidence, Ranking, SIGHTING_LOG_ODDS};
 use super::format::{
-    ADDRESS_BITS, ADDRESS_FIRST, Addressing, FORMAT_BITS, FORMATS, Format, INTERROGATOR_CODES, df,
+    ADDRESS_BITS, ADDRESS_FIRST, Addressing, FORMAT_BITS, FORMATS, Format, INTERROGATOR_BITS,
+    INTERROGATOR_CODES, df,
 };
 use super::osd::{self, PARITY_BITS, Solver};
-use super::soft::{SoftBits, field, span, with_field};
-use crate::demod::lanes::{LANES, nearly_equal, set_bits};
+use super::plan::Plan;
+use super::soft::{SHORT_BITS, SoftBits, field, span, with_field};
+use super::verdict::Codeword;
+use crate::demod::lanes::{nearly_equal, set_bits};
 use crate::modes::Frame;
 
-/// Formats that cost more than this to read into the first five bits are not tried.
-const MAX_FORMAT_COST: f32 = 5.0;
-/// Nor are addresses with more surprisal than this.
+/// Addresses with more surprisal than this are not tried.
 const MAX_ADDRESS_SURPRISAL: f32 = 14.0;
 /// Address bits at least this sure must nearly all agree with a known address.
 const SURE_ADDRESS_BIT: f32 = 2.0;
 /// No field history can save a codeword whose surprisal is this far over what the parity is worth.
 const MOST_SURPRISAL_OVER_PARITY: f32 = 2.0;
-/// Hard decisions that pass with these log-odds have no rival worth looking for.
-const UNRIVALLED_LOG_ODDS: f32 = 15.0;
 /// With so few aircraft, a reply is tried on all, whatever its carrier.
 const FEW_AIRCRAFT: usize = 12;
-/// An address this few bits from a known one is more likely that one, misread.
-const NEARLY_KNOWN_BITS: u32 = 3;
 const ADDRESS_END: usize = ADDRESS_FIRST + ADDRESS_BITS;
 const FORMAT_MASK: u128 = span(0, FORMAT_BITS);
 const ADDRESS_MASK: u128 = span(ADDRESS_FIRST, ADDRESS_BITS);
@@ -43,13 +40,10 @@ fn format_cost(soft: &SoftBits, format: &Format) -> f32 {
     soft.cost(with_field(0, 0, FORMAT_BITS, format.df), FORMAT_MASK)
 }
 
-/// The cost of the cheapest format of `length` bits, if any is worth trying.
-pub(super) fn length_cost(soft: &SoftBits, length: usize) -> Option<f32> {
-    let formats = FORMATS.iter().filter(|format| format.length == length);
-    let cost = formats
-        .map(|format| format_cost(soft, format))
-        .fold(f32::MAX, f32::min);
-    (cost < MAX_FORMAT_COST).then_some(cost)
+/// Whether any format of `length` bits is worth trying.
+pub(super) fn may_have_length(soft: &SoftBits, length: usize, plan: &Plan) -> bool {
+    let mut formats = FORMATS.iter().filter(|format| format.length == length);
+    formats.any(|format| format_cost(soft, format) < plan.most_format_cost)
 }
 
 /// The hard decisions as a frame, if their format and parity allow.
@@ -72,118 +66,46 @@ pub(super) fn as_read(soft: &SoftBits) -> Option<Codeword> {
     })
 }
 
-/// The squitter one flip from the hard decisions, unless its address is nearly a known one.
-fn unknown_address(evidence: &Evidence<'_>) -> Option<Codeword> {
-    let word = evidence.soft.word;
-    let format = *FORMATS
-        .iter()
-        .find(|format| format.df == df(word) && format.length == evidence.soft.length)?;
-    let bit = osd::single_flip(remainder(word))
-        .filter(|&bit| bit >= FORMAT_BITS && format.addressing == Addressing::Squitter)?;
-    let word = word ^ span(bit, 1);
-    let address = field(word, ADDRESS_FIRST, ADDRESS_BITS);
-    let mut known = evidence.known.aircraft().iter();
-    let alone = known.all(|aircraft| (aircraft.address ^ address).count_ones() > NEARLY_KNOWN_BITS);
-    alone.then_some(Codeword {
-        word,
-        format,
-        address,
-    })
-}
-
-/// The best of the codewords that passed, and how the others fared.
-struct Ranking<'a> {
-    evidence: &'a Evidence<'a>,
-    best: Option<(Codeword, f32)>,
-    rival_log_odds: f32,
-    closest: Reject,
-}
-
-impl Ranking<'_> {
-    fn enter(&mut self, codeword: Codeword) {
-        if self
-            .best
-            .is_some_and(|(best, _)| best.word == codeword.word)
-        {
-            return;
-        }
-        match (judge(&codeword, self.evidence), self.best) {
-            (Err(reject), _) => self.closest = self.closest.max(reject),
-            (Ok(log_odds), Some((_, best_log_odds))) if log_odds <= best_log_odds => {
-                self.rival_log_odds = self.rival_log_odds.max(log_odds);
-            }
-            (Ok(log_odds), best) => {
-                self.rival_log_odds = best.map_or(f32::MIN, |(_, log_odds)| log_odds);
-                self.best = Some((codeword, log_odds));
-            }
-        }
-    }
-}
-
-/// The frame that the soft bits hold.
-///
-/// With `unknown_addresses`, a squitter from an unknown address may have one bit corrected.
+/// Enters the codewords that the soft bits may hold.
 #[simd]
-pub(super) fn decode<S: Simd>(
-    simd: S,
-    evidence: &Evidence<'_>,
-    unknown_addresses: bool,
-) -> Result<Codeword, Reject> {
-    let soft = evidence.soft;
-    let mut ranking = Ranking {
-        evidence,
-        best: None,
-        rival_log_odds: f32::MIN,
-        closest: Reject::NoCodeword,
-    };
+pub(super) fn decode<S: Simd>(simd: S, ranking: &mut Ranking<'_>, plan: &Plan) {
+    let soft = ranking.evidence.soft;
     if let Some(codeword) = as_read(soft) {
         ranking.enter(codeword);
-        // With its address in the clear, a frame has no near rival.
-        let unrivalled = |log_odds| {
-            log_odds > UNRIVALLED_LOG_ODDS || codeword.format.addressing != Addressing::Reply
-        };
-        if ranking
-            .best
-            .is_some_and(|(_, log_odds)| unrivalled(log_odds))
-        {
-            return Ok(codeword);
+        if ranking.is_unrivalled() {
+            return;
         }
     }
+    // Correcting a reply takes a search for each aircraft.
+    let tries_replies = soft.surprisal < plan.reply_surprisal;
     let mut solver = None;
-    for format in FORMATS.iter().filter(|format| format.length == soft.length) {
-        let cost = format_cost(soft, format);
-        if cost < MAX_FORMAT_COST {
-            let limit = PARITY_BITS as f32 * LN_2 + MOST_SURPRISAL_OVER_PARITY - cost;
-            let search = Search {
-                format: *format,
-                limit,
-            };
-            match format.addressing {
-                Addressing::Reply => search.replies(simd, &mut solver, &mut ranking),
-                _ => search.addressed(simd, &mut solver, &mut ranking),
-            }
+    let mut searches = [None; FORMATS.len()];
+    for (search, format) in searches.iter_mut().zip(FORMATS) {
+        if format.length == soft.length && (tries_replies || format.addressing != Addressing::Reply)
+        {
+            let cost = format_cost(soft, &format);
+            *search = (cost < plan.most_format_cost).then_some(Search { format, cost });
         }
     }
-    if unknown_addresses
-        && ranking.best.is_none()
-        && let Some(codeword) = unknown_address(evidence)
-    {
-        ranking.enter(codeword);
-    }
-    match ranking.best {
-        Some((codeword, log_odds)) if log_odds - ranking.rival_log_odds > LEAD_OVER_RIVAL => {
-            Ok(codeword)
+    for search in searches.iter().flatten() {
+        match search.format.addressing {
+            Addressing::Reply => search.replies(simd, &mut solver, ranking),
+            _ => search.addressed(simd, &mut solver, ranking),
         }
-        Some(_) => Err(Reject::Ambiguous),
-        None => Err(ranking.closest),
+    }
+    if ranking.is_empty() {
+        for search in searches.iter().flatten() {
+            search.any_address(simd, &mut solver, ranking);
+        }
     }
 }
 
 /// The search for one format.
+#[derive(Clone, Copy)]
 struct Search {
     format: Format,
-    /// The most surprisal that a codeword may have.
-    limit: f32,
+    /// The cost of reading the format into the first five bits.
+    cost: f32,
 }
 
 #[inline(always)]
@@ -198,6 +120,59 @@ fn solver_from<'a, S: Simd>(
 }
 
 impl Search {
+    /// The most surprisal that a codeword from a known aircraft may have, apart from its format.
+    fn limit(&self) -> f32 {
+        PARITY_BITS as f32 * LN_2 + MOST_SURPRISAL_OVER_PARITY - self.cost
+    }
+
+    /// Tries the likeliest codeword whose address is in the clear, whether it is known or not.
+    #[inline(always)]
+    fn any_address<S: Simd>(
+        &self,
+        simd: S,
+        solver: &mut Option<Solver>,
+        ranking: &mut Ranking<'_>,
+    ) {
+        let soft = ranking.evidence.soft;
+        let unchecked = match self.format.addressing {
+            Addressing::Reply => return,
+            Addressing::Squitter => 0,
+            Addressing::AllCall => INTERROGATOR_BITS,
+        };
+        let checked = soft.length - FORMAT_BITS - unchecked;
+        let limit = (PARITY_BITS - unchecked) as f32 * LN_2
+            - SIGHTING_LOG_ODDS
+            - self.cost
+            - soft.surprisal_of(soft.word, FORMAT_BITS, checked);
+        if limit <= 0.0 {
+            return;
+        }
+        let mut any_code;
+        let soft = match self.format.addressing {
+            Addressing::AllCall => {
+                any_code = soft.clone();
+                any_code.reliability[SHORT_BITS - INTERROGATOR_BITS..SHORT_BITS].fill(0.0);
+                *solver = None;
+                &any_code
+            }
+            _ => soft,
+        };
+        let word = with_field(soft.word, 0, FORMAT_BITS, self.format.df);
+        let solver = solver_from(simd, solver, soft, FORMAT_MASK);
+        let pivots = solver.pivots_for(remainder(word));
+        if let Some(flips) = osd::cheapest(simd, solver, soft, pivots, limit) {
+            // The flips have cleared the interrogator code, which is put back as it was read.
+            let word = word ^ (flips & span(0, soft.length - unchecked));
+            if remainder(word) < INTERROGATOR_CODES {
+                ranking.enter(Codeword {
+                    word,
+                    format: self.format,
+                    address: field(word, ADDRESS_FIRST, ADDRESS_BITS),
+                });
+            }
+        }
+    }
+
     /// Tries the known addresses that are near the one that was read.
     #[inline(always)]
     fn addressed<S: Simd>(&self, simd: S, solver: &mut Option<Solver>, ranking: &mut Ranking<'_>) {
@@ -209,14 +184,12 @@ impl Search {
         });
         let max_cost =
             MAX_ADDRESS_SURPRISAL - soft.surprisal_of(soft.word, ADDRESS_FIRST, ADDRESS_BITS);
-        for (row, addresses) in known.padded_addresses().chunks_exact(LANES).enumerate() {
+        for addresses in known.shortlist().rows() {
             for lane in set_bits(nearly_equal::<S, 3>(simd, addresses, read, sure)) {
                 let address = addresses[lane];
                 let word = with_field(soft.word, 0, FORMAT_BITS, self.format.df);
                 let word = with_field(word, ADDRESS_FIRST, ADDRESS_BITS, address);
-                if row * LANES + lane >= known.aircraft().len()
-                    || soft.cost(word, ADDRESS_MASK) > max_cost
-                {
+                if address == 0 || soft.cost(word, ADDRESS_MASK) > max_cost {
                     continue;
                 }
                 let word = match self.format.addressing {
@@ -249,7 +222,7 @@ impl Search {
     ) -> Option<u128> {
         let surprisal = soft.surprisal_of(soft.word, ADDRESS_END, soft.length - ADDRESS_END);
         let pivots = solver.pivots_for(remainder(word));
-        Some(word ^ osd::cheapest(simd, solver, soft, pivots, self.limit - surprisal)?)
+        Some(word ^ osd::cheapest(simd, solver, soft, pivots, self.limit() - surprisal)?)
     }
 
     /// Tries the addresses of the aircraft whose carriers fit.
@@ -262,10 +235,19 @@ impl Search {
             ..
         } = *ranking.evidence;
         let word = with_field(soft.word, 0, FORMAT_BITS, self.format.df);
-        let (implied, limit) = (remainder(word), self.limit - soft.surprisal);
-        let few = known.aircraft().len() <= FEW_AIRCRAFT;
-        for (carrier, &address) in known.carriers().iter().zip(known.padded_addresses()) {
-            if limit > 0.0 && (few || carrier.resembles(offset_hz)) {
+        let (implied, limit) = (remainder(word), self.limit() - soft.surprisal);
+        if limit <= 0.0 {
+            return;
+        }
+        let shortlist = known.shortlist();
+        let count = shortlist.addresses().len();
+        for (row, addresses) in shortlist.rows().iter().enumerate() {
+            let lanes = match count <= FEW_AIRCRAFT {
+                true => (1 << count) - 1,
+                false => shortlist.resembling(simd, row, offset_hz),
+            };
+            for lane in set_bits(lanes) {
+                let address = addresses[lane];
                 let solver = solver_from(simd, solver, soft, FORMAT_MASK);
                 let pivots = solver.pivots_for(implied ^ address);
                 if let Some(flips) = osd::cheapest(simd, solver, soft, pivots, limit) {

@@ -2,15 +2,21 @@
 //!
 //! A segment depends on nothing but its samples and the known addresses, so any thread may take it.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::accept::{Codeword, Reject};
+use super::accept::overlap;
 use super::attempt::{Context, Decoded, attempt};
 use super::cancel::cancel;
 use super::carrier::CarrierFinder;
+use super::chips::Chips;
 use super::detect::{self, Candidate};
+use super::incoherent;
 use super::soft::LONG_BITS;
+use super::verdict::{Accepted, Reject, Sighting};
+use crate::demod::front_end::dme;
 use crate::demod::front_end::grid::{
     FRAME_BLOCKS, Grid, POINTS_PER_BLOCK, POINTS_PER_SLOT, PREAMBLE_POINTS,
 };
@@ -26,30 +32,43 @@ pub(crate) const EDGE_S: f64 = 2e-6;
 /// Candidates this close to a decoded frame's start are that frame.
 const SAME_FRAME_POINTS: usize = 2;
 
-/// An accepted frame.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Accepted {
-    pub(crate) codeword: Codeword,
-    /// The start of the preamble, in seconds of the stream.
-    pub(crate) seconds: f64,
-    pub(crate) signal: Signal,
-    pub(super) skew: f32,
+/// Cancelling a frame leaves something of it, about 20 dB down. A candidate within the frame that
+/// is this much weaker is seldom anything else, and its promise is less by the penalty.
+const RESIDUE_POWER: f32 = 0.05;
+const RESIDUE_PENALTY: f32 = 2.4;
+/// The bits of a frame that was not decoded often look like a preamble too.
+const DATA_POWER: f32 = 0.33;
+const DATA_PENALTY: f32 = 1.0;
+
+/// A burst that has been read, and the points that it covers.
+struct Tried {
+    points: Range<usize>,
+    level: f32,
+    decoded: bool,
 }
 
-impl Accepted {
-    pub(super) fn corrected(&self) -> bool {
-        self.signal.corrected_bits != Some(0)
+impl Tried {
+    fn new(candidate: &Candidate, length: usize, decoded: bool) -> Self {
+        Self {
+            points: candidate.point..candidate.point + length * POINTS_PER_SLOT,
+            level: candidate.level,
+            decoded,
+        }
     }
 
-    /// An aircraft sends one frame at a time, so a second one during the first is false.
-    pub(super) fn clashes_with(&self, other: &Accepted) -> bool {
-        let (first, second) = if self.seconds < other.seconds {
-            (self, other)
-        } else {
-            (other, self)
-        };
-        let length_s = first.codeword.format.length as f64 * 1e-6;
-        self.codeword.address == other.codeword.address && second.seconds - first.seconds < length_s
+    /// How much less promising `candidate` is for lying within this burst.
+    fn penalty(&self, candidate: &Candidate) -> f32 {
+        let (within, power) = (
+            self.points.contains(&candidate.point),
+            candidate.level / self.level,
+        );
+        let is_same = candidate.point.abs_diff(self.points.start) <= SAME_FRAME_POINTS;
+        match (self.decoded, is_same) {
+            (true, true) => f32::INFINITY,
+            (true, false) if within && power < RESIDUE_POWER => RESIDUE_PENALTY,
+            (false, false) if within && power > DATA_POWER => DATA_PENALTY,
+            _ => 0.0,
+        }
     }
 }
 
@@ -58,6 +77,7 @@ pub(super) struct Outcome {
     pub(super) heard: Vec<Accepted>,
     /// The addresses that failed replies implied, in case they become known within the batch.
     pub(super) unknown_addresses: Vec<u32>,
+    pub(super) sightings: Vec<Sighting>,
     pub(super) preambles: u64,
     pub(super) rejections: [u64; Reject::NAMES.len()],
     pub(super) noise: f32,
@@ -100,6 +120,9 @@ pub(super) fn decode<S: Simd>(
     let least_power = plan.skips_quiet.then_some(plan.body_over_noise);
     let input = (context.resampler, context.samples);
     segment::fill(simd, input, segment, grid, blocks, least_power);
+    if plan.cancels {
+        dme::remove(simd, grid, starts.start..starts.end + FRAME_BLOCKS - 2);
+    }
     candidates.clear();
     detect::scan(simd, grid, plan, starts.clone(), candidates);
 
@@ -108,41 +131,59 @@ pub(super) fn decode<S: Simd>(
         noise: grid.noise,
         ..Outcome::default()
     };
-    let mut decoded_points = Vec::new();
+    let mut chips = Chips::new(simd);
+    let mut tried: Vec<Tried> = Vec::new();
     for _ in 0..plan.attempts {
         let strongest =
             (0..candidates.len()).max_by_key(|&index| candidates[index].score.to_bits());
-        let Some(candidate) = strongest.map(|index| candidates.swap_remove(index)) else {
+        let Some(mut candidate) = strongest.map(|index| candidates.swap_remove(index)) else {
             break;
         };
-        if decoded_points
+        candidate.promise -= tried
             .iter()
-            .any(|&point| candidate.point.abs_diff(point) <= SAME_FRAME_POINTS)
-        {
+            .map(|other| other.penalty(&candidate))
+            .fold(0.0, f32::max);
+        if candidate.promise < plan.least_promise {
             continue;
         }
         let seconds = segment.seconds_at(candidate.point as f64);
         let counted = u64::from(owned.contains(&seconds));
         outcome.preambles += counted;
-        let decoded = match attempt(simd, context, grid, finder, &candidate, seconds) {
+        let decoded = match attempt(
+            simd,
+            context,
+            grid,
+            (finder, &mut chips),
+            &candidate,
+            seconds,
+        ) {
             Ok(decoded) => decoded,
             Err(failure) => {
                 outcome.rejections[failure.closest as usize] += counted;
+                if failure.length > 0 {
+                    tried.push(Tried::new(&candidate, failure.length, false));
+                }
                 outcome.unknown_addresses.extend(failure.unknown_address);
+                if let Some(sighting) = failure.sighting {
+                    outcome.unknown_addresses.push(sighting.codeword.address);
+                    outcome.sightings.push(sighting);
+                }
                 continue;
             }
         };
         let heard = describe(&decoded, grid, segment);
-        if outcome.heard.iter().any(|other| other.clashes_with(&heard)) {
+        if outcome.heard.iter().any(|other| overlap(other, &heard)) {
             outcome.rejections[Reject::Duplicate as usize] += counted;
             continue;
         }
         outcome.heard.push(heard);
-        decoded_points.push(candidate.point);
-        if plan.cancels
-            && let Some(carrier) = decoded.burst.carrier
-        {
-            let changed = cancel(simd, grid, &decoded.burst, &carrier, decoded.codeword.word);
+        let (burst, word) = (&decoded.burst, heard.codeword.word);
+        tried.push(Tried::new(&candidate, burst.length, true));
+        if plan.cancels {
+            let changed = match &burst.carrier {
+                Some(carrier) => cancel(simd, grid, burst, carrier, word),
+                None => incoherent::cancel(simd, grid, burst, word),
+            };
             let reach = LONG_BITS / LANES;
             let again =
                 changed.start.saturating_sub(reach).max(starts.start)..changed.end.min(starts.end);
@@ -167,7 +208,9 @@ fn describe(decoded: &Decoded, grid: &Grid, segment: &Segment) -> Accepted {
         .point
         .wrapping_add_signed(burst.shift.round() as isize);
     Accepted {
-        codeword: decoded.codeword,
+        codeword: decoded.scored.codeword,
+        log_odds: decoded.scored.log_odds,
+        interrogator_unknown: decoded.interrogator_unknown,
         seconds: segment.seconds_at(burst.point as f64 + f64::from(burst.shift)),
         signal: Signal {
             rssi_dbfs: Some(10.0 * burst.power().log10()),

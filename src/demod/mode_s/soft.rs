@@ -28,16 +28,10 @@ pub(super) struct SoftBits {
     pub(super) surprisal: f32,
 }
 
-/// Soft bits from each bit's odds of being 1.
+/// Sets `soft` from each bit's odds of being 1.
 #[simd]
-pub(super) fn from_llrs<S: Simd>(simd: S, llrs: &[Reals<S>], length: usize) -> SoftBits {
-    let mut soft = SoftBits {
-        length,
-        word: 0,
-        reliability: [0.0; LONG_BITS],
-        surprisals: [0.0; LONG_BITS],
-        surprisal: 0.0,
-    };
+pub(super) fn from_llrs<S: Simd>(simd: S, soft: &mut SoftBits, llrs: &[Reals<S>], length: usize) {
+    (soft.length, soft.word) = (length, 0);
     for (row, &llrs) in llrs.iter().enumerate() {
         let ones = llrs.reverse().simd_gt(0.0).to_bitmask();
         soft.word |= u128::from(ones) << (128 - LANES * (row + 1));
@@ -57,13 +51,12 @@ pub(super) fn from_llrs<S: Simd>(simd: S, llrs: &[Reals<S>], length: usize) -> S
         store(surprisal, &mut soft.surprisals, row * LANES);
     }
     soft.word &= span(0, length);
-    soft.surprisals[length..].fill(0.0);
+    soft.surprisals[length..length.next_multiple_of(LANES)].fill(0.0);
     let mut surprisal = splat(simd, 0.0);
     for row in 0..llrs.len() {
         surprisal += load(simd, &soft.surprisals, row * LANES);
     }
     soft.surprisal = surprisal.reduce_sum();
-    soft
 }
 
 /// The mask of `width` bits from bit `first`.
@@ -82,6 +75,14 @@ pub(crate) const fn with_field(word: u128, first: usize, width: usize, value: u3
 }
 
 impl SoftBits {
+    pub(super) const EMPTY: Self = Self {
+        length: 0,
+        word: 0,
+        reliability: [0.0; LONG_BITS],
+        surprisals: [0.0; LONG_BITS],
+        surprisal: 0.0,
+    };
+
     /// The LLRs against `word`, beside the hard decisions, within `mask`.
     pub(super) fn cost(&self, word: u128, mask: u128) -> f32 {
         let flips = (word ^ self.word) & mask;

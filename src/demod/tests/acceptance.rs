@@ -43,16 +43,34 @@ fn one_plainly_wrong_bit_of_a_known_aircraft_is_corrected() {
 }
 
 #[test]
-fn corrected_frames_never_make_an_aircraft_known() {
-    let damaged = flipped(squitter(KLM), 70);
-    let samples = signal(&spaced(&[
-        damaged,
-        damaged,
-        damaged,
-        altitude_reply(KLM, 0x1838),
-    ]));
-    assert_eq!(hear(&samples, Effort::Normal), []);
+fn two_corrected_squitters_on_one_carrier_make_an_aircraft_known() {
+    let (damaged, reply) = (flipped(squitter(KLM), 70), altitude_reply(KLM, 0x1838));
+    let mut bursts = spaced(&[damaged, reply, damaged, reply]);
+    for effort in EFFORTS {
+        assert_eq!(
+            hear(&signal(&bursts), effort),
+            [squitter(KLM), squitter(KLM), reply]
+        );
+    }
+    bursts[2].carrier.offset_hz += 50e3;
+    assert_eq!(hear(&signal(&bursts), Effort::Max), [squitter(KLM); 2]);
+}
+
+#[test]
+fn a_corrected_squitter_may_not_claim_an_address_close_to_a_known_one() {
+    let neighbour = flipped(squitter(KLM ^ 0x11), 70);
+    let samples = signal(&spaced(&[squitter(KLM), neighbour]));
     assert_eq!(hear(&samples, Effort::Max), [squitter(KLM)]);
+}
+
+#[test]
+fn an_interrogator_code_that_cannot_be_read_is_cleared() {
+    let all_call = sealed("5D4840D6000000", 0x1C);
+    let bursts = spaced(&[squitter(KLM), all_call, all_call]);
+    let mut samples = signal(&bursts);
+    during(&mut samples, &bursts[2], 59.0, 63.0).fill(Complex32::ZERO);
+    let heard = run(&mut demodulator(RATE, Effort::Normal), &samples);
+    assert_eq!(frames(&heard[1..]), [all_call, sealed("5D4840D6000000", 0)]);
 }
 
 #[test]

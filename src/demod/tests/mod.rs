@@ -2,6 +2,7 @@
 
 mod acceptance;
 mod mode_ac;
+mod rough;
 mod signals;
 mod stream;
 mod uat;
