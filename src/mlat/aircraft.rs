@@ -131,12 +131,14 @@ impl Aircraft {
         let position = cpr.decode_pair(other, None)?;
         let mut height_m =
             f64::from(report.altitude_ft.or(report.geo_altitude_ft)?) * METRES_PER_FOOT;
-        let (mut height_error_m, mut uncorrected_altitude_m) = (OWN_HEIGHT_ERROR_M, 0.0);
+        let (mut height_error_m, mut unreported) = (OWN_HEIGHT_ERROR_M, None);
         if report.altitude_ft.is_some() {
             height_m += fresh(self.excess_m, now, MAX_ALTITUDE_AGE_S).unwrap_or_else(|| {
                 let excess = pressure.excess(height_m, now);
                 height_error_m = excess.variance.sqrt();
-                uncorrected_altitude_m = f64::from(pressure.is_unknown(now)) * height_m;
+                unreported = pressure
+                    .is_unknown(now)
+                    .then_some((height_m, excess.metres));
                 excess.metres
             });
         }
@@ -147,7 +149,7 @@ impl Aircraft {
             point,
             velocity: self.velocity(point, now),
             height_error_m,
-            uncorrected_altitude_m,
+            unreported,
             // A shift lengthens one range by as much as it shortens the opposite one.
             tolerance_m: LATENCY_M + 2.0 * radius_m,
             fit_for_clocks: is_precise && !self.suspect && self.misfits < 2,

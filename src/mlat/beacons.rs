@@ -39,8 +39,9 @@ pub(super) struct StatedPosition {
     /// From its earlier positions, on the same axes.
     pub(super) velocity: Option<Vector3<f64>>,
     pub(super) height_error_m: f64,
-    /// Its barometric altitude if nothing has said how far that is from its height, or else zero.
-    pub(super) uncorrected_altitude_m: f64,
+    /// If no aircraft has reported how far its height is from its barometric altitude: that
+    /// altitude, and what was added to it.
+    pub(super) unreported: Option<(f64, f64)>,
     /// How far two of its ranges may disagree, by the error that the aircraft itself allows.
     pub(super) tolerance_m: f64,
     /// The position is precise, and the aircraft is not in doubt.

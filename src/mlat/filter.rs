@@ -14,8 +14,9 @@ const PROCESS_NOISE: [f64; 2] = [0.02, 50.0];
 const DURATION_S: [f64; 2] = [600.0, 15.0];
 /// The standard deviation of each part of a velocity that is not yet known.
 const UNKNOWN_SPEED_MPS: f64 = 200.0;
-/// How fast the variance of the height's excess over the altitude grows, in m²/s.
-const PRESSURE_WANDER: f64 = 1.0;
+/// What the timing has shown of the height's excess over the altitude fades over this long, towards
+/// what is known of the weather. Held for longer, it would take up the stations' multipath.
+const EXCESS_MEMORY_S: f64 = 20.0;
 /// The plane is moved once the aircraft is this far from its origin.
 const MAX_FROM_ORIGIN_M: f64 = 5000.0;
 
@@ -68,7 +69,7 @@ impl Filter {
         }
     }
 
-    pub(super) fn predicted(&self, time: Timestamp) -> Self {
+    pub(super) fn predicted(&self, time: Timestamp, excess: Height) -> Self {
         let step_s = time.seconds_since(self.time).max(0.0);
         let leaving = [0, 1].map(|m| self.probabilities[m] * step_s / (step_s + DURATION_S[m]));
         let staying = [0, 1].map(|m| self.probabilities[m] - leaving[m]);
@@ -76,7 +77,10 @@ impl Filter {
         let mut next = Self {
             plane: self.plane,
             time,
-            models: [0, 1].map(|m| self.mixed(sources[m]).predicted(step_s, PROCESS_NOISE[m])),
+            models: [0, 1].map(|m| {
+                self.mixed(sources[m])
+                    .predicted(step_s, PROCESS_NOISE[m], excess)
+            }),
             probabilities: sources.map(|[a, b]| a + b),
             height_m: self.height_m,
         };
@@ -142,7 +146,7 @@ impl Estimate {
         self.covariance.fixed_resize(0.0)
     }
 
-    fn predicted(self, step_s: f64, process_noise: f64) -> Self {
+    fn predicted(self, step_s: f64, process_noise: f64, excess: Height) -> Self {
         let (mut motion, mut noise) = (Matrix5::identity(), Matrix5::zeros());
         for (place, speed) in [(0, 3), (1, 4)] {
             motion[(place, speed)] = step_s;
@@ -151,9 +155,12 @@ impl Estimate {
             noise[(speed, place)] = noise[(place, speed)];
             noise[(speed, speed)] = process_noise * step_s;
         }
-        noise[(2, 2)] = PRESSURE_WANDER * step_s;
+        let kept = (-step_s / EXCESS_MEMORY_S).exp();
+        (motion[(2, 2)], noise[(2, 2)]) = (kept, (1.0 - kept * kept) * excess.variance);
+        let mut state = motion * self.state;
+        state.z += (1.0 - kept) * excess.metres;
         Self {
-            state: motion * self.state,
+            state,
             covariance: motion * self.covariance * motion.transpose() + noise,
         }
     }

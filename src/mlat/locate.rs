@@ -23,6 +23,9 @@ const SURE_STATIONS: usize = 5;
 const MAX_SOLUTION_ERROR_M: f64 = 3000.0;
 /// A fix that may be further off than this is not published.
 const MAX_FIX_ERROR_M: f64 = 1000.0;
+/// Nor is one from three stations alone that may be further off than this. Nothing has checked
+/// their ranges, so its error may be much larger than it seems.
+const MAX_UNCHECKED_ERROR_M: f64 = 600.0;
 /// Fixes of one aircraft are at least this far apart, though every transmission feeds its track.
 const MIN_FIX_INTERVAL_S: f64 = 0.3;
 /// A velocity is given once its standard deviation is under this.
@@ -158,7 +161,7 @@ impl Locator {
         let time = measurement
             .zero
             .plus_seconds((some_range.metres - flight_m) / RADIO_SPEED);
-        let filter = track.filter.predicted(time);
+        let filter = track.filter.predicted(time, measurement.excess);
         let expected = filter.estimate();
         let height = measurement.height(Height {
             metres: expected.state.z,
@@ -267,7 +270,11 @@ impl Track {
         let averaged = 1.0 - 1.0 / f64::from(self.updates);
         let covariance = estimate.position_covariance() + averaged * self.bias;
         let error_m = radius_95_m(covariance);
-        if error_m > MAX_FIX_ERROR_M || error_m.is_nan() {
+        let most_m = match solution.used.len() {
+            MIN_STATIONS => MAX_UNCHECKED_ERROR_M,
+            _ => MAX_FIX_ERROR_M,
+        };
+        if error_m > most_m || error_m.is_nan() {
             return Err(Rejection::PoorGeometry);
         }
         if self

@@ -229,6 +229,7 @@ impl Network {
         self.epoch = Some(now);
         self.steer();
         self.sync.advance(now, self.starting);
+        self.pressure.surveyed = self.sync.surveyor.height_share;
         let clocks = &self.sync.clocks;
         let all_tied = clocks.members(clocks.group(0)).count() == self.stations.len();
         let running_s = now.seconds_since(*self.first_epoch.get_or_insert(now));

@@ -26,6 +26,15 @@ struct Band {
 #[derive(Default)]
 pub(super) struct Pressure {
     bands: [Option<Band>; BANDS],
+    /// What the timing shows. Feeders pass on none of the squitters that report the excess.
+    pub(super) surveyed: Option<HeightShare>,
+}
+
+/// The excess as a share of the altitude.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct HeightShare {
+    pub(super) value: f64,
+    pub(super) variance: f64,
 }
 
 fn band_of(altitude_m: f64) -> usize {
@@ -72,7 +81,14 @@ impl Pressure {
             metres: 0.0,
             variance: UNKNOWN_M.powi(2),
         };
+        let unreported = self.surveyed.map_or(unknown, |share| Height {
+            metres: share.value * altitude_m,
+            variance: share.variance * altitude_m.powi(2) + PER_BAND_M.powi(2),
+        });
         let better = |a: Height, b: Height| if b.variance < a.variance { b } else { a };
-        (0..BANDS).filter_map(from_band).fold(unknown, better)
+        match self.is_unknown(now) {
+            true => unreported,
+            false => (0..BANDS).filter_map(from_band).fold(unknown, better),
+        }
     }
 }

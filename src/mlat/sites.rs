@@ -3,6 +3,7 @@
 use super::antenna::{Antenna, Surveyed};
 use super::clocks::Clocks;
 use super::legs::{Legs, ROUND_S};
+use super::pressure::HeightShare;
 use super::station::ClockKind;
 use super::survey::{MAX_SURVEYED, survey};
 use crate::time::Timestamp;
@@ -25,6 +26,7 @@ struct Schedule {
 #[derive(Default)]
 pub(super) struct Surveyor {
     pub(super) legs: Legs,
+    pub(super) height_share: Option<HeightShare>,
     /// None until the station has been in a round.
     schedules: Vec<Option<Schedule>>,
     /// When the last round ended.
@@ -63,8 +65,16 @@ impl Surveyor {
                 .iter_mut()
                 .for_each(|schedule| schedule.surveyed = self.round);
         }
+        let Some(findings) = survey(&stations, &self.legs, antennas) else {
+            return;
+        };
+        // The surveys of a large network are of different weather, so they are averaged.
+        let new = findings.height_share;
+        let share = self.height_share.get_or_insert(new);
+        share.value += (new.value - share.value) * share.variance / (share.variance + new.variance);
+        share.variance = new.variance;
         let mut has_moved = false;
-        for (station, surveyed) in survey(&stations, &self.legs, antennas).unwrap_or_default() {
+        for (station, surveyed) in findings.sites {
             has_moved |= self.place(station, surveyed, &mut antennas[station], clocks);
         }
         if has_moved {

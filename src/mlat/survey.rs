@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::antenna::{Antenna, Surveyed};
 use super::legs::{Leg, Legs};
+use super::pressure::HeightShare;
 use super::priors;
 use super::robust::median;
 use crate::geo::{Position, Site};
@@ -43,12 +44,13 @@ const OUTLIER_RATIO: f64 = 9.0;
 /// for this many degrees of freedom.
 const ASSUMED_FREEDOM: f64 = 4.0;
 
-/// The new sites of those `stations` that have heard enough aircraft.
-pub(super) fn survey(
-    stations: &[usize],
-    legs: &Legs,
-    antennas: &[Antenna],
-) -> Option<Vec<(usize, Surveyed)>> {
+pub(super) struct Findings {
+    pub(super) sites: Vec<(usize, Surveyed)>,
+    pub(super) height_share: HeightShare,
+}
+
+/// Surveys those `stations` that have heard enough aircraft.
+pub(super) fn survey(stations: &[usize], legs: &Legs, antennas: &[Antenna]) -> Option<Findings> {
     let mut survey = Survey::new(stations, legs, antennas)?;
     for _ in 1..ITERATIONS {
         survey.iterate()?;
@@ -168,6 +170,7 @@ impl<'a> Survey<'a> {
             }
         };
         let upwards = up * stated.height_error_m.min(MAX_HEIGHT_ERROR_M);
+        let (altitude_m, added_m) = stated.unreported.unwrap_or_default();
         let first_shared = 3 * self.stations.len();
         let row = |station: usize, count: f64, metres: f64| {
             let (antenna, place) = (&self.antennas[station], self.places[station]);
@@ -175,9 +178,10 @@ impl<'a> Survey<'a> {
             let distance_m = line.norm().max(1.0);
             let along = line / distance_m;
             let (mut residual_m, mut slopes) = (metres - distance_m, [(0, 0.0); 7]);
+            residual_m += along.dot(&up) * added_m;
             let shared = [
                 along.dot(&velocity),
-                along.dot(&up) * stated.uncorrected_altitude_m,
+                along.dot(&up) * altitude_m,
                 distance_m,
             ];
             for (index, slope) in shared.into_iter().enumerate() {
@@ -331,7 +335,7 @@ impl<'a> Survey<'a> {
         ((squares / legs_per_pair + assumed) / (spare + ASSUMED_FREEDOM)).max(0.5)
     }
 
-    fn finish(mut self) -> Option<Vec<(usize, Surveyed)>> {
+    fn finish(mut self) -> Option<Findings> {
         let rounds = self.fit_legs()?;
         let (equations, effect) = (self.equations(&rounds)?, self.design_effect(&rounds));
         let from_nominal = equations.gradient + &equations.information * &self.unknowns;
@@ -351,6 +355,13 @@ impl<'a> Survey<'a> {
             (station, surveyed)
         };
         let is_finite = self.unknowns.iter().all(|unknown| unknown.is_finite());
-        is_finite.then(|| self.stations.iter().enumerate().map(surveyed).collect())
+        let share = 3 * self.stations.len() + 1;
+        is_finite.then(|| Findings {
+            sites: self.stations.iter().enumerate().map(surveyed).collect(),
+            height_share: HeightShare {
+                value: self.unknowns[share] * SHARED_ERRORS[1],
+                variance: variances[share] * SHARED_ERRORS[1].powi(2),
+            },
+        })
     }
 }

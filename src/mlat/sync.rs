@@ -45,7 +45,7 @@ pub(super) struct Synchroniser {
     pub(super) beacons: Beacons,
     pub(super) histories: Vec<History>,
     references: References,
-    surveyor: Surveyor,
+    pub(super) surveyor: Surveyor,
     epochs: usize,
 }
 
