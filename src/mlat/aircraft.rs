@@ -11,7 +11,7 @@ use super::locate::Tracks;
 use super::pressure::Pressure;
 use super::reference::Verdict;
 use crate::geo::METRES_PER_FOOT;
-use crate::modes::{Body, Cpr, Integrity, Message, NicSupplements};
+use crate::modes::{Body, Cpr, Frame, Integrity, Message, NicSupplements, Source};
 use crate::time::Timestamp;
 
 /// The most aircraft at once.
@@ -220,4 +220,14 @@ impl AircraftTable {
             now.seconds_since(aircraft.heard).abs() < EXPIRY_S && (aircraft.shared || !is_crowded)
         });
     }
+}
+
+/// Tells from the first bits alone, since every copy of every frame comes by here.
+pub(super) fn is_airborne_position(frame: &Frame) -> bool {
+    matches!(frame.df(), 17 | 18) && matches!(frame.bytes()[4] >> 3, 9..=18 | 20..=22)
+}
+
+/// TIS-B and ADS-R name an aircraft, but come from the ground.
+pub(super) fn is_from_aircraft(message: &Message) -> bool {
+    matches!(message.source, Source::Adsb | Source::ModeS) && message.address.is_icao()
 }

@@ -1,16 +1,18 @@
-//! What a network counts of each station, and the state that follows from it.
+//! What a network counts of each station, its state, and whether its arrivals are used.
 
 use super::antenna::Antenna;
 use super::clocks::Group;
-use super::station::RADIO_SPEED;
+use super::matcher::Transmission;
+use super::solver::MIN_STATIONS;
+use super::station::{RADIO_SPEED, Range};
 use super::sync::Synchroniser;
-use super::{StationConfig, StationDetail, StationState, StationStatus};
+use super::{Rejection, StationConfig, StationDetail, StationState, StationStatus};
 use crate::time::Timestamp;
 
 /// A station that has sent no frame for this long is silent.
 const SILENT_S: f64 = 10.0;
 /// A station whose clock is known no better than this cannot contribute.
-pub(super) const MAX_CLOCK_ERROR_M: f64 = 200.0;
+const MAX_CLOCK_ERROR_M: f64 = 200.0;
 /// Giving the middle of one's town is a mistake. A station that describes itself and is further
 /// off than that is not believed in anything.
 const MAX_MISTAKE_M: f64 = 5000.0;
@@ -100,5 +102,34 @@ impl Member {
                 is_left_out: self.is_left_out(antenna),
             },
         }
+    }
+}
+
+/// The ranges of a transmission from the stations whose clocks are good enough for a fix.
+pub(super) fn usable_ranges(
+    sync: &Synchroniser,
+    stations: &[Member],
+    transmission: &Transmission,
+    starting: bool,
+) -> Result<(Timestamp, Vec<Range>), Rejection> {
+    let too_few = sync
+        .clocks
+        .members(transmission.group)
+        .nth(MIN_STATIONS - 1)
+        .is_none();
+    if too_few || starting {
+        return Err(Rejection::Unsynchronised);
+    }
+    if transmission.arrivals.len() < MIN_STATIONS {
+        return Err(Rejection::TooFewStations);
+    }
+    let (zero, mut ranges) = sync.ranges(transmission).ok_or(Rejection::Unsynchronised)?;
+    ranges.retain(|range| {
+        range.clock_variance < MAX_CLOCK_ERROR_M.powi(2)
+            && !stations[range.station].is_left_out(&sync.antennas[range.station])
+    });
+    match ranges.len() {
+        MIN_STATIONS.. => Ok((zero, ranges)),
+        _ => Err(Rejection::Unsynchronised),
     }
 }

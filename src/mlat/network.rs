@@ -1,18 +1,16 @@
 //! The whole of multilateration: stations' frames in, events out.
 
-use super::aircraft::AircraftTable;
+use super::aircraft::{AircraftTable, is_airborne_position, is_from_aircraft};
 use super::clocks::{EPOCH_S, Group};
-use super::health::{MAX_CLOCK_ERROR_M, Member};
+use super::health::{Member, usable_ranges};
 use super::locate::{Locator, Measurement};
 use super::matcher::{Arrival, Matcher, Transmission};
 use super::merge::{Merge, Released};
 use super::pressure::Pressure;
-use super::solver::MIN_STATIONS;
 use super::stamps::Stamp;
-use super::station::Range;
 use super::sync::Synchroniser;
 use super::{Counts, Fix, MAX_STATIONS, NetworkStatus, Rejection, StationConfig};
-use crate::modes::{Frame, Message, Reception, Source};
+use crate::modes::{Frame, Message, Reception};
 use crate::time::Timestamp;
 
 /// Files start together within this time, so no fix is dated until it is over or all are tied.
@@ -367,43 +365,4 @@ impl Network {
     pub(crate) fn counts(&self) -> &Counts {
         &self.counts
     }
-}
-
-/// The ranges of a transmission from the stations whose clocks are good enough for a fix.
-fn usable_ranges(
-    sync: &Synchroniser,
-    stations: &[Member],
-    transmission: &Transmission,
-    starting: bool,
-) -> Result<(Timestamp, Vec<Range>), Rejection> {
-    let too_few = sync
-        .clocks
-        .members(transmission.group)
-        .nth(MIN_STATIONS - 1)
-        .is_none();
-    if too_few || starting {
-        return Err(Rejection::Unsynchronised);
-    }
-    if transmission.arrivals.len() < MIN_STATIONS {
-        return Err(Rejection::TooFewStations);
-    }
-    let (zero, mut ranges) = sync.ranges(transmission).ok_or(Rejection::Unsynchronised)?;
-    ranges.retain(|range| {
-        range.clock_variance < MAX_CLOCK_ERROR_M.powi(2)
-            && !stations[range.station].is_left_out(&sync.antennas[range.station])
-    });
-    match ranges.len() {
-        MIN_STATIONS.. => Ok((zero, ranges)),
-        _ => Err(Rejection::Unsynchronised),
-    }
-}
-
-/// Tells from the first bits alone, since every copy of every frame comes by here.
-fn is_airborne_position(frame: &Frame) -> bool {
-    matches!(frame.df(), 17 | 18) && matches!(frame.bytes()[4] >> 3, 9..=18 | 20..=22)
-}
-
-/// TIS-B and ADS-R name an aircraft, but come from the ground.
-fn is_from_aircraft(message: &Message) -> bool {
-    matches!(message.source, Source::Adsb | Source::ModeS) && message.address.is_icao()
 }
