@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{publish, stop, values};
-use crate::station::network::{NetworkConfig, stations};
+use crate::mlat::MIN_STATIONS;
+use crate::net::Endpoint;
+use crate::station::network::{AllowList, FeedersConfig, NetworkConfig, stations};
 use crate::station::{self, Config};
 use crate::time::Timestamp;
 
@@ -21,9 +23,18 @@ input is beast://HOST:PORT, or a Beast file, relative to the stations file."#;
 #[derive(Debug, clap::Args)]
 #[command(after_help = STATIONS_HELP)]
 pub(super) struct Args {
-    /// The receivers: where each is, its clock, and its Beast stream or file
+    /// A file that lists the receivers: where each is, its clock, and its Beast stream or file
     #[arg(value_name = "STATIONS.json", value_hint = clap::ValueHint::FilePath)]
-    stations: PathBuf,
+    #[arg(required_unless_present = "listen")]
+    stations: Option<PathBuf>,
+
+    /// Let receivers join with mlat-client; the usual port is 31090 [default host: 127.0.0.1]
+    #[arg(long, value_name = "[HOST]:PORT", value_parser = Endpoint::local)]
+    listen: Option<Endpoint>,
+
+    /// Let only the receivers in this file join: on each line a name, a UUID, or both
+    #[arg(long, value_name = "FILE", requires = "listen", value_hint = clap::ValueHint::FilePath)]
+    allow: Option<PathBuf>,
 
     /// Locate aircraft that state their own position too, to compare the two
     #[arg(long)]
@@ -43,9 +54,23 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> anyhow::Result<()> {
+    let fewest = if args.listen.is_some() {
+        0
+    } else {
+        MIN_STATIONS
+    };
+    let stations = args
+        .stations
+        .as_ref()
+        .map(|path| stations::read(path, fewest));
+    let allowed = args.allow.as_deref().map(AllowList::read).transpose()?;
     let network = NetworkConfig {
         file: args.stations.clone(),
-        stations: stations::read(&args.stations)?,
+        stations: stations.transpose()?.unwrap_or_default(),
+        feeders: args
+            .listen
+            .clone()
+            .map(|listen| FeedersConfig { listen, allowed }),
         all_aircraft: args.all_aircraft,
         start: args.start_time,
         duration: args.duration,

@@ -33,6 +33,8 @@ FORMAT
   cat021  ASTERIX CAT021, edition 2.4
   cat020  ASTERIX CAT020, edition 1.9 or 1.10
   beast   binary frames with a 12 MHz clock and the signal level
+  beast-mlat
+          positions by multilateration, for port 30104 of readsb or dump1090-fa
   avr     frames in hex, with the clock
   raw     frames in hex
   sbs     BaseStation lines

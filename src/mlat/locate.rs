@@ -121,7 +121,7 @@ impl Locator {
         track.support += solution.used.len() - 2;
         if !track.is_confirmed(&solution, measurement.contested, tracks.confirmed.is_some()) {
             tracks.tentative = Some(track);
-            return Err(Rejection::OffTrack);
+            return Err(Rejection::Unconfirmed);
         }
         tracks.tentative = None;
         tracks.confirmed.insert(track).fix(&solution, measurement)

@@ -9,6 +9,18 @@ pub(crate) struct NetworkStatus {
     pub(crate) stations: Vec<StationStatus>,
 }
 
+impl NetworkStatus {
+    /// Each station's state at its number. A number that none of them has counts as silent.
+    pub(crate) fn states(&self) -> Vec<StationState> {
+        let mut states = Vec::new();
+        for station in &self.stations {
+            states.resize(station.number, StationState::Silent);
+            states.push(station.state);
+        }
+        states
+    }
+}
+
 /// One station's state, and the quality of its timing.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct StationStatus {
@@ -102,10 +114,12 @@ pub(crate) enum Rejection {
     PoorGeometry,
     /// The position is too far from the aircraft's track.
     OffTrack,
+    /// The position would start a track, and nothing has confirmed it yet.
+    Unconfirmed,
 }
 
 impl Rejection {
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::UnknownAddress,
         Self::Unsynchronised,
         Self::TooFewStations,
@@ -114,6 +128,7 @@ impl Rejection {
         Self::Ambiguous,
         Self::PoorGeometry,
         Self::OffTrack,
+        Self::Unconfirmed,
     ];
 }
 

@@ -15,6 +15,8 @@ pub(crate) enum Format {
     Cat021,
     Cat020,
     Beast,
+    /// Results of multilateration alone, as Beast.
+    BeastMlat,
     Avr,
     Raw,
     Sbs,
@@ -29,6 +31,7 @@ const NAMES: &[(Format, &str)] = &[
     (Format::Cat021, "cat021"),
     (Format::Cat020, "cat020"),
     (Format::Beast, "beast"),
+    (Format::BeastMlat, "beast-mlat"),
     (Format::Avr, "avr"),
     (Format::Raw, "raw"),
     (Format::Sbs, "sbs"),
@@ -41,13 +44,13 @@ impl Format {
     }
 
     pub(crate) fn is_binary(self) -> bool {
-        self.is_asterix() || self == Self::Beast
+        self.is_asterix() || matches!(self, Self::Beast | Self::BeastMlat)
     }
 
     /// What tells a TCP client that a silent link is alive, as dump1090 sends it.
     pub(super) fn heartbeat(self) -> Option<&'static [u8]> {
         match self {
-            Self::Beast => Some(beast::HEARTBEAT),
+            Self::Beast | Self::BeastMlat => Some(beast::HEARTBEAT),
             Self::Avr | Self::Raw => Some(avr::HEARTBEAT),
             Self::Sbs => Some(sbs::HEARTBEAT),
             _ => None,

@@ -5,7 +5,7 @@
 //! | `event`, `health` | what happens in a run, and how the station is doing |
 //! | `fanout` | gives each event to every output |
 //! | `format`, `records` | the formats by name, and the buffer that they are written into |
-//! | `frames`, `json`, `sbs`, `asterix` | the encoders |
+//! | `frames`, `results`, `json`, `sbs`, `asterix` | the encoders |
 //! | `table`, `tar1090` | the terminal's table, and the files of `--write-json` |
 //! | `summary`, `recent` | an aircraft and the station's rates, as the table and the page show them |
 //! | `destination` | files and sockets |
@@ -24,6 +24,7 @@ pub(crate) mod notices;
 mod recent;
 pub(crate) mod recorder;
 mod records;
+mod results;
 mod sbs;
 mod summary;
 pub(crate) mod table;
@@ -37,5 +38,6 @@ pub(crate) use frames::{Forwarding, FrameEncoder, Framing};
 pub(crate) use health::{Health, Sampling, SourceHealth};
 pub(crate) use recent::Recent;
 pub(crate) use records::Records;
+pub(crate) use results::ResultEncoder;
 pub(crate) use sbs::SbsEncoder;
 pub(crate) use summary::Summary;

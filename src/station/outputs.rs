@@ -14,7 +14,7 @@ use crate::output::table::{FinalTable, LiveTable};
 use crate::output::tar1090::JsonFolder;
 use crate::output::{
     self, Context, Destination, Encoder, Event, Fanout, Format, FrameEncoder, Framing, Observer,
-    SbsEncoder,
+    ResultEncoder, SbsEncoder,
 };
 
 /// The files that the outputs write.
@@ -109,6 +109,7 @@ fn encoder(
         Format::Cat021 => Box::new(AsterixEncoder::cat021(asterix, context, network)),
         Format::Cat020 => Box::new(AsterixEncoder::cat020(asterix, context, network)),
         Format::Beast => Box::new(FrameEncoder::new(Framing::Beast, context)),
+        Format::BeastMlat => Box::new(ResultEncoder),
         Format::Avr => Box::new(FrameEncoder::new(Framing::Avr, context)),
         Format::Raw => Box::new(FrameEncoder::new(Framing::Raw, context)),
         Format::Sbs => Box::new(SbsEncoder),

@@ -8,9 +8,8 @@ use super::Config;
 use super::report::{self, Tally};
 use super::seen::SeenAddresses;
 use super::ticks::Ticks;
-use crate::geo::METRES_PER_SECOND_PER_KNOT;
 use crate::mlat::Fix;
-use crate::modes::{Address, GroundVelocity, Reception};
+use crate::modes::{Address, Reception};
 use crate::output::{Context, Event, Fanout, Health, Snapshot, SourceHealth, notices};
 use crate::time::Timestamp;
 use crate::track::{Tracker, TrackerConfig};
@@ -92,10 +91,7 @@ impl Publisher {
     pub(super) fn fix(&mut self, fix: &Fix) {
         self.advance_to(fix.time);
         let address = Address::icao(fix.address);
-        let velocity = fix.velocity.map(|velocity| GroundVelocity {
-            east_kt: velocity.east_mps / METRES_PER_SECOND_PER_KNOT,
-            north_kt: velocity.north_mps / METRES_PER_SECOND_PER_KNOT,
-        });
+        let velocity = fix.ground_velocity();
         let tracker = &mut self.tracker;
         if let Some(aircraft) =
             tracker.update_with_fix(address, fix.time, fix.position, fix.altitude_ft, velocity)

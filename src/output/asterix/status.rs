@@ -27,13 +27,12 @@ impl StatusMessages {
             health,
             tracker,
         } = snapshot;
-        let stations = health.network.iter().flat_map(|network| &network.stations);
         let condition = Condition {
             source_lost: health.is_cut_off(),
             overloaded: health.sampling().is_some_and(|s| s.overloaded),
             false_position_seen: health.network.is_some()
                 && tracker.aircraft().any(|a| a.position_suspect),
-            network: stations.map(|station| station.state).collect(),
+            network: health.network.iter().flat_map(|n| n.states()).collect(),
         };
         // The time in a log may run backwards.
         let period = 0.0..f64::from(STATUS_PERIOD_S);

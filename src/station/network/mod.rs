@@ -2,14 +2,16 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | `stations`, `json` | the stations file |
+//! | `stations`, `text_file` | the stations file |
 //! | `feeds` | reads each station's file or stream |
+//! | `feeders` | serves the stations that dial in with mlat-client |
 //! | `report` | tells the user how the stations are doing |
 
+mod feeders;
 mod feeds;
-mod json;
 mod report;
 pub(crate) mod stations;
+mod text_file;
 
 use std::path::PathBuf;
 use std::thread;
@@ -25,7 +27,10 @@ use crate::modes::Address;
 use crate::output::notices;
 use crate::time::Timestamp;
 use crate::wire::Packet;
+use feeders::Feeders;
+pub(crate) use feeders::{AllowList, FeedersConfig};
 use feeds::{Feed, WallClock};
+use report::Connection;
 use stations::{Input, Station};
 
 /// How often idle streams are looked at. It adds to the delay of a fix.
@@ -34,13 +39,16 @@ const POLL: Duration = Duration::from_millis(20);
 const GUESS_MARGIN: Duration = Duration::from_secs(2);
 /// A live network that has given no fix by then says why, unasked.
 const EXPLAIN_AFTER: Duration = Duration::from_secs(20);
+/// Feeders take half a minute to start sending.
+const EXPLAIN_FEEDERS_AFTER: Duration = Duration::from_secs(60);
 
 /// What to multilaterate.
 #[derive(Clone)]
 pub(crate) struct NetworkConfig {
     /// The stations file.
-    pub(crate) file: PathBuf,
+    pub(crate) file: Option<PathBuf>,
     pub(crate) stations: Vec<Station>,
+    pub(crate) feeders: Option<FeedersConfig>,
     /// Aircraft that state their own position are located too.
     pub(crate) all_aircraft: bool,
     /// When the files begin.
@@ -51,7 +59,11 @@ pub(crate) struct NetworkConfig {
 /// Opens the stations' inputs. `stats` is how often to report on them.
 pub(super) fn open(config: &NetworkConfig, stats: Option<Duration>) -> anyhow::Result<Opened> {
     let stations = &config.stations;
-    let mut paths = vec![config.file.clone()];
+    let file = config.file.as_ref().map(|file| file.display().to_string());
+    let title = file.unwrap_or("mlat-client feeders".into());
+    let allowed = config.feeders.as_ref().and_then(|f| f.allowed.as_ref());
+    let mut paths = Vec::from_iter(config.file.clone());
+    paths.extend(allowed.map(|list| list.path.clone()));
     paths.extend(stations.iter().filter_map(|station| match &station.input {
         Input::File(path) => Some(path.clone()),
         Input::Feed(_) => None,
@@ -59,7 +71,7 @@ pub(super) fn open(config: &NetworkConfig, stats: Option<Duration>) -> anyhow::R
     let live = stations.iter().all(|station| station.config.live);
     let clock = WallClock::new(config.start.or((!live).then(Timestamp::default)));
     let open = |(index, station): (usize, &Station)| {
-        let place = format!("{}, line {}", config.file.display(), station.input_line);
+        let place = format!("{title}, line {}", station.input_line);
         Feed::open(index, &station.input, clock).context(place)
     };
     let feeds = stations
@@ -67,6 +79,8 @@ pub(super) fn open(config: &NetworkConfig, stats: Option<Duration>) -> anyhow::R
         .enumerate()
         .map(open)
         .collect::<Result<_, _>>()?;
+    let names = stations.iter().map(|s| s.config.name.clone()).collect();
+    let feeders = config.feeders.as_ref().map(|f| Feeders::open(f, names));
     let configs = stations.iter().map(|s| s.config.clone()).collect();
     let start = config.start.unwrap_or_default();
     let network = Network::new(configs, config.all_aircraft, start, clock.now());
@@ -76,8 +90,9 @@ pub(super) fn open(config: &NetworkConfig, stats: Option<Duration>) -> anyhow::R
         live,
         clock,
         feeds,
+        feeders: feeders.transpose()?,
         summary: network.status(0.0),
-        shown: None,
+        latest: None,
         network,
         events: Vec::new(),
         first_epoch: None,
@@ -90,7 +105,7 @@ pub(super) fn open(config: &NetworkConfig, stats: Option<Duration>) -> anyhow::R
         pace: if live { Pace::Live } else { Pace::Replay },
         start: clock.now(),
         paths,
-        ..Description::live(config.file.display(), "")
+        ..Description::live(&title, "")
     };
     Ok(Opened {
         description,
@@ -105,12 +120,14 @@ struct NetworkStage {
     /// Every input is a stream. If not, the run is a replay, which ends with its files.
     live: bool,
     clock: WallClock,
+    /// Those of the stations file, which have the first numbers in the network.
     feeds: Vec<Feed>,
+    feeders: Option<Feeders>,
     network: Network,
     /// What the reports show.
     summary: NetworkStatus,
-    /// What the outputs were last told.
-    shown: Option<NetworkStatus>,
+    /// The last state that was read, against which changes are announced.
+    latest: Option<NetworkStatus>,
     events: Vec<Event>,
     /// The stream time of the first epoch.
     first_epoch: Option<Timestamp>,
@@ -124,7 +141,7 @@ struct NetworkStage {
 
 impl Stage for NetworkStage {
     fn step(&mut self, out: &mut Batch) -> anyhow::Result<Flow> {
-        if self.shown.is_none() {
+        if self.latest.is_none() {
             self.refresh_status(out);
         }
         if self.duration.is_some_and(|limit| self.elapsed() >= limit) {
@@ -134,6 +151,9 @@ impl Stage for NetworkStage {
         let now = self.clock.now();
         for feed in &mut self.feeds {
             feed.read_stream(&mut self.network);
+        }
+        if let Some(feeders) = &mut self.feeders {
+            feeders.serve(&mut self.network, self.clock);
         }
         let ended_epoch = self.network.run(now, &mut self.events);
         self.publish_events(out);
@@ -153,7 +173,11 @@ impl Stage for NetworkStage {
             ));
         }
         self.report_if_due();
-        if self.live && !self.has_explained && self.elapsed() > EXPLAIN_AFTER {
+        let patience = match self.feeders {
+            Some(_) => EXPLAIN_FEEDERS_AFTER,
+            None => EXPLAIN_AFTER,
+        };
+        if self.live && !self.has_explained && self.elapsed() > patience {
             self.has_explained = true;
             if let Some(explanation) = self.why_no_fix() {
                 log::warn!("{explanation}");
@@ -172,6 +196,9 @@ impl Stage for NetworkStage {
             self.feeds
                 .iter_mut()
                 .for_each(|feed| feed.end(&mut self.network));
+            if let Some(feeders) = &self.feeders {
+                feeders.end(&mut self.network);
+            }
             while self.network.run(self.clock.now(), &mut self.events) {
                 self.publish_events(out);
             }
@@ -221,7 +248,12 @@ impl NetworkStage {
                     }
                     out.items.push(Item::Packet(Packet::ModeS(reception)));
                 }
-                Event::Fix(fix) => out.items.push(Item::Fix(Box::new(fix))),
+                Event::Fix(fix) => {
+                    if let Some(feeders) = &mut self.feeders {
+                        feeders.send_result(&fix);
+                    }
+                    out.items.push(Item::Fix(Box::new(fix)));
+                }
                 Event::Suspicion { address, suspect } => {
                     let address = Address::icao(address);
                     out.items.push(Item::Suspicion(address, suspect));
@@ -243,21 +275,44 @@ impl NetworkStage {
     fn refresh_status(&mut self, out: &mut Batch) {
         let idle_s = self.epoch.1.elapsed().as_secs_f64();
         let status = self.network.status(if self.live { idle_s } else { 0.0 });
-        if let Some(before) = &self.shown {
-            report::announce(before, &status, self.live);
+        if let Some(before) = &self.latest {
+            report::announce(before, &status, self.live, |number| self.is_private(number));
         }
         // The files of a replay end one by one, and each is summed up as it last was.
-        for (old, new) in self.summary.stations.iter_mut().zip(&status.stations) {
-            if self.live || new.state != StationState::Silent || old.state == StationState::Silent {
-                old.clone_from(new);
+        let before = std::mem::replace(&mut self.summary, status.clone()).stations;
+        let listed = before.into_iter().take(self.feeds.len());
+        for (old, new) in listed.zip(&mut self.summary.stations) {
+            if !self.live && new.state == StationState::Silent && old.state != new.state {
+                *new = old;
             }
         }
-        out.items.push(Item::Network(Box::new(status.clone())));
-        self.shown = Some(status);
+        if let Some(feeders) = &mut self.feeders {
+            feeders.report(&status, self.clock.now());
+        }
+        let mut public = status.clone();
+        public.stations.retain(|s| !self.is_private(s.number));
+        out.items.push(Item::Network(Box::new(public)));
+        self.latest = Some(status);
+    }
+
+    fn is_private(&self, number: usize) -> bool {
+        self.feeders.as_ref().is_some_and(|f| f.is_private(number))
     }
 
     fn report(&self) -> String {
-        report::network(&self.summary, self.network.counts(), &self.feeds)
+        let connection = |number: usize| {
+            let feed = self.feeds.get(number);
+            Connection {
+                is_down: feed.is_some_and(|feed| feed.disconnected),
+                has_no_input: self
+                    .feeders
+                    .as_ref()
+                    .is_some_and(|f| f.has_no_input(number)),
+                is_private: self.is_private(number),
+                problems: feed.and_then(Feed::problems),
+            }
+        };
+        report::network(&self.summary, self.network.counts(), connection)
     }
 
     fn report_if_due(&mut self) {

@@ -1,44 +1,104 @@
 //! Tells the user how the stations are doing, and why there is no fix.
 
-use indicatif::HumanCount;
-
-use super::feeds::Feed;
+use crate::geo::METRES_PER_FOOT;
 use crate::mlat::{Counts, MIN_STATIONS, NetworkStatus, Rejection, StationState, StationStatus};
+use crate::text::grouped;
 
 /// Worse than a receiver that stamps to the sample at 2 MS/s.
 const POOR_SYNC_NS: f64 = 400.0;
 /// Of so many frames, a station in a network shares some with the others.
 const MANY_FRAMES: u64 = 1000;
 
+/// The geoid is never further than this from the ellipsoid.
+const MAX_GEOID_M: f64 = 107.0;
+
+/// What is known of the way by which a station's frames come.
+pub(super) struct Connection {
+    pub(super) is_down: bool,
+    /// It is a feeder that has lost its receiver.
+    pub(super) has_no_input: bool,
+    /// Its place must not be told.
+    pub(super) is_private: bool,
+    /// What could not be read, in words.
+    pub(super) problems: Option<String>,
+}
+
 /// Says what has changed between two states of the network.
-pub(super) fn announce(before: &NetworkStatus, after: &NetworkStatus, live: bool) {
-    for (old, new) in before.stations.iter().zip(&after.stations) {
+pub(super) fn announce(
+    before: &NetworkStatus,
+    after: &NetworkStatus,
+    live: bool,
+    is_private: impl Fn(usize) -> bool,
+) {
+    for new in &after.stations {
         let name = &new.name;
+        let found = before
+            .stations
+            .binary_search_by_key(&new.number, |old| old.number);
+        let Some(old) = found.ok().map(|index| &before.stations[index]) else {
+            continue;
+        };
+        if old.name != *name {
+            continue;
+        }
         // A clock that jumps all the time is told of ever more seldom.
         if new.detail.clock_jumps.checked_ilog2() > old.detail.clock_jumps.checked_ilog2() {
             log::warn!("{name}: its clock has jumped or restarted, and is being found again");
         }
-        if let Some(text) = misplacement(new).filter(|_| old.detail.surveyed.is_none()) {
-            log::warn!("{name} is misplaced: {text}");
+        let is_private = new.state == StationState::Misplaced && is_private(new.number);
+        let news = [
+            wrong_position(new, is_private).filter(|_| old.detail.surveyed.is_none()),
+            wrong_height(new, is_private).filter(|_| old.detail.surveyed_height_m.is_none()),
+        ];
+        let news = Vec::from_iter(news.into_iter().flatten());
+        if !news.is_empty() && new.state == StationState::Misplaced {
+            log::warn!("{name} is misplaced: {}", news.join("; "));
         } else if live && old.state != new.state {
             log::info!("{name} is {}", new.state.name());
         }
     }
 }
 
-fn misplacement(station: &StationStatus) -> Option<String> {
+fn wrong_position(station: &StationStatus, is_private: bool) -> Option<String> {
     let (stated, surveyed) = (station.site.position, station.detail.surveyed?);
+    let place = match is_private {
+        true => "elsewhere".into(),
+        false => format!("at lat {:.5}, lon {:.5}", surveyed.lat, surveyed.lon),
+    };
+    let outcome = match station.detail.is_left_out {
+        true => "and it is left out",
+        false => "which is used instead",
+    };
     Some(format!(
-        "its stated position looks wrong by {:.0} m; the timing puts it at lat {:.5}, lon {:.5}, \
-         which is used instead",
+        "its stated position looks wrong by {:.0} m; the timing puts it {place}, {outcome}",
         stated.distance_m(surveyed),
-        surveyed.lat,
-        surveyed.lon
     ))
 }
 
+fn wrong_height(station: &StationStatus, is_private: bool) -> Option<String> {
+    let (stated_m, (height_m, error_m)) =
+        (station.site.height_m, station.detail.surveyed_height_m?);
+    let off_m = (stated_m - height_m).abs();
+    let in_feet = (stated_m * METRES_PER_FOOT - height_m).abs() < 3.0 * error_m + off_m / 10.0;
+    let cause = match (in_feet, off_m < MAX_GEOID_M + error_m) {
+        (true, true) => ", as if it were given in feet or above the sea",
+        (true, false) => ", as if it were given in feet",
+        (false, true) => ", as if it were given above the sea",
+        (false, false) => "",
+    };
+    let wrong = format!("its stated height looks wrong by {off_m:.0} m{cause}");
+    Some(match is_private {
+        true => wrong,
+        false => format!("{wrong}; the timing puts it {height_m:.0} m above the ellipsoid"),
+    })
+}
+
 /// A table of the stations, and what became of the transmissions.
-pub(super) fn network(status: &NetworkStatus, counts: &Counts, feeds: &[Feed]) -> String {
+pub(super) fn network(
+    status: &NetworkStatus,
+    counts: &Counts,
+    connection: impl Fn(usize) -> Connection,
+) -> String {
     let names = status.stations.iter().map(|s| s.name.chars().count());
     let width = names.max().unwrap_or(0).max("station".len());
     let row = |[name, state, frames, sync, drift, notes]: [&str; 6]| {
@@ -47,19 +107,19 @@ pub(super) fn network(status: &NetworkStatus, counts: &Counts, feeds: &[Feed]) -
         row.trim_end().to_owned()
     };
     let mut lines = vec![row(["station", "state", "frames", "sync", "drift", ""])];
-    for (station, feed) in status.stations.iter().zip(feeds) {
+    for station in &status.stations {
         let sync = station.sync_error_ns.map(|ns| format!("{ns:.0} ns"));
         let drift = station.detail.drift_ppm.map(|ppm| format!("{ppm:+.1} ppm"));
         lines.push(row([
             &station.name,
             station.state.name(),
-            &HumanCount(station.frames).to_string(),
+            &grouped(station.frames),
             sync.as_deref().unwrap_or("-"),
             drift.as_deref().unwrap_or("-"),
-            &notes(station, feed).join("; "),
+            &notes(station, connection(station.number)).join("; "),
         ]));
     }
-    let (fixes, solved) = (HumanCount(counts.fixes), HumanCount(counts.solved));
+    let (fixes, solved) = (grouped(counts.fixes), grouped(counts.solved));
     lines.push(format!(
         "fixes: {fixes}, from {solved} solved transmissions"
     ));
@@ -74,13 +134,18 @@ pub(super) fn network(status: &NetworkStatus, counts: &Counts, feeds: &[Feed]) -
     lines.join("\n")
 }
 
-fn notes(station: &StationStatus, feed: &Feed) -> Vec<String> {
+fn notes(station: &StationStatus, connection: Connection) -> Vec<String> {
     let detail = &station.detail;
-    let mut notes = Vec::from_iter(misplacement(station));
-    let trouble = if feed.disconnected {
+    let mut notes = Vec::from_iter(wrong_position(station, connection.is_private));
+    notes.extend(wrong_height(station, connection.is_private));
+    let trouble = if connection.is_down {
         Some("not connected")
+    } else if connection.has_no_input {
+        Some("its mlat-client is not connected to the receiver")
     } else if 2 * detail.bad_stamps > station.frames {
         Some("its timestamps are of no use: check \"clock\", and that it is a receiver's own feed")
+    } else if detail.is_left_out && detail.surveyed.is_none() {
+        Some("its timing is so poor that it is left out")
     } else if station.sync_error_ns > Some(POOR_SYNC_NS) {
         Some("its timing is poor: check its position and its height")
     } else if station.state == StationState::Synchronised
@@ -105,7 +170,7 @@ fn notes(station: &StationStatus, feed: &Feed) -> Vec<String> {
     ];
     let counted = counts.iter().filter(|(_, count)| *count > 0);
     notes.extend(counted.map(|(what, count)| format!("{what}: {count}")));
-    notes.extend(feed.problems());
+    notes.extend(connection.problems);
     notes
 }
 
@@ -119,6 +184,7 @@ fn describe(reason: Rejection) -> &'static str {
         Rejection::Ambiguous => "ambiguous",
         Rejection::PoorGeometry => "poor geometry",
         Rejection::OffTrack => "off the track",
+        Rejection::Unconfirmed => "not confirmed",
     }
 }
 
@@ -129,15 +195,9 @@ pub(super) fn why_no_fix(status: &NetworkStatus, counts: &Counts) -> &'static st
         .iter()
         .filter(|s| s.frames > 2 * s.detail.bad_stamps);
     if heard.count() < MIN_STATIONS {
-        return "fewer than three stations have sent Beast frames with timestamps";
+        return "fewer than three stations have sent frames with timestamps";
     }
-    let is_tied = |s: &&StationStatus| {
-        matches!(
-            s.state,
-            StationState::Synchronised | StationState::Misplaced
-        )
-    };
-    let tied = status.stations.iter().filter(is_tied).count();
+    let tied = status.stations.iter().filter(|s| s.is_used()).count();
     // Every start has unknown addresses and unsynchronised clocks, which say nothing later.
     let is_telling = |&reason: &Rejection| {
         counts.rejected(reason) > 0
@@ -162,6 +222,9 @@ pub(super) fn why_no_fix(status: &NetworkStatus, counts: &Counts) -> &'static st
         Some(Rejection::Ambiguous | Rejection::PoorGeometry) => {
             "the geometry is poor or ambiguous; the stations must surround the aircraft, and not \
              stand in a line"
+        }
+        Some(Rejection::Unconfirmed) => {
+            "no track was confirmed; the stations hear too few transmissions and ADS-B positions"
         }
         Some(_) => "the arrival times fit no position; check the stations' positions and clocks",
     }

@@ -1,23 +1,20 @@
 //! The stations file. Users keep theirs, so whatever it accepts must go on being accepted.
 
-use std::fs::File;
-use std::io::Read;
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, anyhow, bail};
+use serde::Deserialize;
+use serde_json::value::RawValue;
 
-use super::json::{self, Node, Value};
+use super::text_file::{self, Mistake, mistake};
 use crate::geo::{Position, Site};
-use crate::mlat::{ClockKind, MAX_STATIONS, MIN_STATIONS, StationConfig};
+use crate::mlat::{ClockKind, MAX_STATIONS, StationConfig};
 use crate::net::Endpoint;
 use crate::station::config::Origin;
+use crate::text::printable;
 
-/// Far more than the most stations take.
-const MAX_BYTES: u64 = 1 << 20;
-/// From the Dead Sea to the highest summit.
-const HEIGHTS_M: RangeInclusive<f64> = -500.0..=9000.0;
-const MAX_NAME_CHARS: usize = 64;
+pub(super) const MAX_NAME_CHARS: usize = 64;
 const KEYS: [&str; 6] = ["name", "lat", "lon", "height_m", "clock", "input"];
 const FORM: &str = r#"write {"stations": [{"name": ..., "lat": ..., ...}, ...]}"#;
 
@@ -35,218 +32,182 @@ pub(crate) struct Station {
     pub(super) input_line: usize,
 }
 
-#[derive(Debug, PartialEq)]
-struct Mistake {
-    line: usize,
-    text: String,
+#[derive(Deserialize)]
+struct StationsFile {
+    stations: Vec<Entry>,
 }
 
-fn mistake<T>(node: &Node, text: impl Into<String>) -> Result<T, Mistake> {
-    let (line, text) = (node.line, text.into());
-    Err(Mistake { line, text })
+#[derive(Deserialize)]
+struct Entry {
+    name: String,
+    lat: f64,
+    lon: f64,
+    height_m: f64,
+    clock: String,
+    input: String,
 }
 
-pub(crate) fn read(path: &Path) -> anyhow::Result<Vec<Station>> {
-    let name = path.display();
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
-        .with_context(|| format!("cannot read the stations file {name}"))?;
-    if bytes.len() as u64 > MAX_BYTES {
-        bail!("{name} is over {MAX_BYTES} bytes long, so it is no stations file: {FORM}");
-    }
-    let mut doubts = Vec::new();
+/// The line of each key of an object.
+type Lines = BTreeMap<String, usize>;
+
+/// Reads a file that must list `fewest` stations at least.
+pub(crate) fn read(path: &Path, fewest: usize) -> anyhow::Result<Vec<Station>> {
     let folder = path.parent().unwrap_or(Path::new(""));
-    let stations = text_of(&bytes).and_then(|text| parse(&text, folder, &mut doubts));
-    for Mistake { line, text } in doubts {
-        log::warn!("{name}, line {line}: {text}");
-    }
-    stations.map_err(|Mistake { line, text }| anyhow!("{name}, line {line}: {text}"))
+    text_file::read(path, "stations file", |text, warnings| {
+        parse(text, folder, fewest, warnings)
+    })
 }
 
-/// UTF-8, unless a byte-order mark says UTF-16.
-fn text_of(bytes: &[u8]) -> Result<String, Mistake> {
-    let (text, _, is_damaged) = encoding_rs::UTF_8.decode(bytes);
-    match text
-        .lines()
-        .position(|line| line.contains(['\u{FFFD}', '\0']))
-    {
-        Some(index) if is_damaged || text.contains('\0') => Err(Mistake {
-            line: index + 1,
-            text: "this is not UTF-8 text: save the file as UTF-8".into(),
-        }),
-        _ => Ok(text.into_owned()),
-    }
-}
-
-fn parse(text: &str, folder: &Path, doubts: &mut Vec<Mistake>) -> Result<Vec<Station>, Mistake> {
-    let root = json::parse(text).map_err(|error| {
-        let message = error.to_string();
-        let cause = message.split(" at line ").next().unwrap_or_default();
-        Mistake {
-            line: error.line(),
-            text: format!("this is not JSON: {cause}, at column {}", error.column()),
-        }
-    })?;
-    let [list] = fields(&root, ["stations"], doubts)?;
-    let Value::Array(entries) = &list.value else {
-        return mistake(list, format!("\"stations\" must be a list: {FORM}"));
+fn parse(
+    text: &str,
+    folder: &Path,
+    fewest: usize,
+    warnings: &mut Vec<Mistake>,
+) -> Result<Vec<Station>, Mistake> {
+    // The warnings come first, since a misspelt key explains a missing one.
+    let outline = outline(text, warnings);
+    let mut parser = serde_json::Deserializer::from_str(text);
+    let file: StationsFile = serde_path_to_error::deserialize(&mut parser)
+        .map_err(|error| explain(&error.path().to_string(), error.inner()))?;
+    parser.end().map_err(|error| explain("", &error))?;
+    let Some((list_line, lines)) = outline else {
+        return mistake(1, format!("each station must be an object: {FORM}"));
     };
     let mut stations: Vec<Station> = Vec::new();
-    for entry in entries {
+    for (entry, lines) in file.stations.iter().zip(&lines) {
+        let station = entry.station(lines, folder)?;
+        let name = &station.config.name;
         if stations.len() == MAX_STATIONS {
-            return mistake(
-                entry,
-                format!("a network has {MAX_STATIONS} stations at most"),
-            );
-        }
-        let nodes = fields(entry, KEYS, doubts)?;
-        let (station, [name, .., input]) = (station(nodes, folder)?, nodes);
-        for StationConfig { name: other, .. } in stations.iter().map(|other| &other.config) {
-            if *other == station.config.name {
-                return mistake(name, format!("there is already a station named {other:?}"));
-            }
-        }
-        if let Some(other) = stations.iter().find(|other| other.input == station.input) {
-            return mistake(
-                input,
-                format!("this is already the input of {}", other.config.name),
-            );
+            let text = format!("a network has {MAX_STATIONS} stations at most");
+            return mistake(lines["name"], text);
+        } else if stations.iter().any(|other| other.config.name == *name) {
+            let text = format!("there is already a station named {name:?}");
+            return mistake(lines["name"], text);
+        } else if let Some(other) = stations.iter().find(|other| other.input == station.input) {
+            let text = format!("this is already the input of {}", other.config.name);
+            return mistake(lines["input"], text);
         }
         stations.push(station);
     }
-    if stations.len() < MIN_STATIONS {
+    if stations.len() < fewest {
         let count = stations.len();
-        return mistake(
-            list,
-            format!("it takes at least {MIN_STATIONS} stations, and there are {count}"),
-        );
+        let text = format!("it takes at least {fewest} stations, and there are {count}");
+        return mistake(list_line, text);
     }
     Ok(stations)
 }
 
-/// The values of an object's `keys`. Others are warned of, unless they start with `_`.
-fn fields<'a, const N: usize>(
-    node: &'a Node,
-    keys: [&str; N],
-    doubts: &mut Vec<Mistake>,
-) -> Result<[&'a Node; N], Mistake> {
-    let Value::Object(entries) = &node.value else {
-        return mistake(node, format!("an object is expected here: {FORM}"));
-    };
-    let is_unknown = |key: &str| !keys.contains(&key) && !key.starts_with('_');
-    let mut unknown = entries.iter().filter(|(key, _)| is_unknown(key));
-    let mut found = [node; N];
-    for (key, slot) in keys.into_iter().zip(&mut found) {
-        let mut values = entries.iter().filter(|entry| entry.0 == key);
-        *slot = match (values.next(), values.next()) {
-            (Some((_, value)), None) => value,
-            (_, Some((_, again))) => return mistake(again, format!("{key:?} is given twice")),
-            (None, _) => {
-                return match unknown.next() {
-                    Some((other, at)) => mistake(
-                        at,
-                        format!("{other:?} is not a key, and {key:?} is missing"),
-                    ),
-                    None => mistake(
-                        node,
-                        format!("{key:?} is missing from the object that starts here"),
-                    ),
-                };
+/// The line of the list and those of each station's keys. Unknown keys are warned of, unless they
+/// start with `_`. None if the file does not have the right shape.
+fn outline(text: &str, warnings: &mut Vec<Mistake>) -> Option<(usize, Vec<Lines>)> {
+    let ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+    let mut lines_of = |object: &BTreeMap<String, &RawValue>, keys: &[&str]| {
+        let mut lines = Lines::new();
+        for (key, value) in object {
+            // A raw value is a slice of the text itself.
+            let at = value.get().as_ptr().addr() - text.as_ptr().addr();
+            let line = 1 + ends.partition_point(|&end| end < at);
+            if !keys.contains(&key.as_str()) && !key.starts_with('_') {
+                let keys = keys.join(", ");
+                let text = format!("{key:?} is not a key, and is ignored; the keys are {keys}");
+                warnings.push(Mistake { line, text });
             }
-        };
-    }
-    doubts.extend(unknown.map(|(key, node)| Mistake {
-        line: node.line,
-        text: format!(
-            "{key:?} is not a key, and is ignored; the keys are {}",
-            keys.join(", ")
-        ),
-    }));
-    Ok(found)
+            lines.insert(key.clone(), line);
+        }
+        lines
+    };
+    let root = serde_json::from_str(text).ok()?;
+    let list_line = *lines_of(&root, &["stations"]).get("stations")?;
+    let entries: Vec<_> = serde_json::from_str(root["stations"].get()).ok()?;
+    let lines = entries.iter().map(|entry| lines_of(entry, &KEYS));
+    Some((list_line, lines.collect()))
 }
 
-fn station(nodes: [&Node; 6], folder: &Path) -> Result<Station, Mistake> {
-    let [name, lat, lon, height_m, clock, input] = nodes;
-    let (input_line, input) = (input.line, input_of(input, folder)?);
-    let config = StationConfig {
-        name: name_of(name)?,
-        site: Site {
-            position: Position {
-                lat: number(lat, "lat", -90.0..=90.0, "degrees north")?,
-                lon: number(lon, "lon", -180.0..=180.0, "degrees east")?,
-            },
-            height_m: number(
-                height_m,
-                "height_m",
-                HEIGHTS_M,
-                "metres above the ellipsoid",
-            )?,
-        },
-        clock: match text(clock, "clock")?.to_lowercase().as_str() {
+/// Puts an error of the value at `path`, such as `stations[2].lat`, in the user's terms.
+fn explain(path: &str, error: &serde_json::Error) -> Mistake {
+    let message = error.to_string();
+    let cause = message
+        .rsplit_once(" at line ")
+        .map_or("", |(cause, _)| cause);
+    let field = cause.split('`').nth(1).unwrap_or_default();
+    let text = match path.rsplit('.').next().unwrap_or_default() {
+        _ if !error.is_data() => {
+            format!(
+                "this is not JSON: {}, at column {}",
+                printable(cause),
+                error.column()
+            )
+        }
+        _ if cause.starts_with("missing") => {
+            format!("{field:?} is missing from the object that ends here")
+        }
+        _ if cause.starts_with("duplicate") => format!("{field:?} is given twice"),
+        key @ ("lat" | "lon" | "height_m") => format!("{key:?} must be a number, without quotes"),
+        key @ ("name" | "clock" | "input") => format!("{key:?} must be some text, in quotes"),
+        "stations" => format!("\"stations\" must be a list: {FORM}"),
+        _ => format!("an object is expected here: {FORM}"),
+    };
+    let line = error.line().max(1);
+    Mistake { line, text }
+}
+
+impl Entry {
+    fn station(&self, lines: &Lines, folder: &Path) -> Result<Station, Mistake> {
+        let number = |key: &str, number: f64, range: RangeInclusive<f64>, unit: &str| {
+            let (low, high) = (range.start(), range.end());
+            let text = format!("{key:?} is {number}, but must be from {low} to {high} {unit}");
+            match range.contains(&number) {
+                true => Ok(number),
+                false => mistake(lines[key], text),
+            }
+        };
+        let name = self.name.trim();
+        if !(1..=MAX_NAME_CHARS).contains(&name.chars().count()) || name.contains(char::is_control)
+        {
+            let text = format!("\"name\" must be one line of 1 to {MAX_NAME_CHARS} characters");
+            return mistake(lines["name"], text);
+        }
+        let position = Position {
+            lat: number("lat", self.lat, -90.0..=90.0, "degrees north")?,
+            lon: number("lon", self.lon, -180.0..=180.0, "degrees east")?,
+        };
+        let unit = "metres above the ellipsoid";
+        let height_m = number("height_m", self.height_m, Site::HEIGHTS_M, unit)?;
+        let clock = match self.clock.trim().to_lowercase().as_str() {
             "12mhz" => ClockKind::FreeRunning,
             "gps" => ClockKind::Gps,
             other => {
-                return mistake(
-                    clock,
-                    format!(r#""clock" must be "12mhz" or "gps", not {other:?}"#),
-                );
+                let text = format!(r#""clock" must be "12mhz" or "gps", not {other:?}"#);
+                return mistake(lines["clock"], text);
             }
-        },
-        live: matches!(input, Input::Feed(_)),
-    };
-    Ok(Station {
-        config,
-        input,
-        input_line,
-    })
-}
-
-fn text<'a>(node: &'a Node, key: &str) -> Result<&'a str, Mistake> {
-    match &node.value {
-        Value::Text(text) if !text.trim().is_empty() => Ok(text.trim()),
-        _ => mistake(node, format!("{key:?} must be some text, in quotes")),
+        };
+        let input_line = lines["input"];
+        let input =
+            input_of(self.input.trim(), folder).or_else(|text| mistake(input_line, text))?;
+        let config = StationConfig {
+            name: name.to_owned(),
+            site: Site { position, height_m },
+            clock,
+            live: matches!(input, Input::Feed(_)),
+        };
+        Ok(Station {
+            config,
+            input,
+            input_line,
+        })
     }
 }
 
-fn name_of(node: &Node) -> Result<String, Mistake> {
-    let name = text(node, "name")?;
-    if name.chars().count() > MAX_NAME_CHARS || name.contains(char::is_control) {
-        return mistake(
-            node,
-            format!("\"name\" must be one line of {MAX_NAME_CHARS} characters at most"),
-        );
-    }
-    Ok(name.to_owned())
-}
-
-fn number(node: &Node, key: &str, range: RangeInclusive<f64>, unit: &str) -> Result<f64, Mistake> {
-    let (low, high) = (range.start(), range.end());
-    match node.value {
-        Value::Number(number) if range.contains(&number) => Ok(number),
-        Value::Number(number) => mistake(
-            node,
-            format!("{key:?} is {number}, but must be from {low} to {high} {unit}"),
-        ),
-        _ => mistake(
-            node,
-            format!("{key:?} must be a number of {unit}, without quotes"),
-        ),
-    }
-}
-
-fn input_of(node: &Node, folder: &Path) -> Result<Input, Mistake> {
-    let text = text(node, "input")?;
+fn input_of(text: &str, folder: &Path) -> Result<Input, String> {
     match Origin::parse(text.as_ref()) {
-        Ok(Origin::File(path, _)) => Ok(Input::File(folder.join(path))),
+        Ok(Origin::File(path, _)) if !text.is_empty() => Ok(Input::File(folder.join(path))),
         Ok(Origin::Feed(Origin::BEAST, address)) => Ok(Input::Feed(address)),
         Err(advice) if text.to_lowercase().starts_with("beast://") => {
-            mistake(node, format!("\"input\" is {text:?}: {advice}"))
+            Err(format!("\"input\" is {text:?}: {advice}"))
         }
-        _ => mistake(
-            node,
-            format!("\"input\" must be beast://HOST:PORT or a Beast file, not {text:?}"),
-        ),
+        _ => Err(format!(
+            "\"input\" must be beast://HOST:PORT or a Beast file, not {text:?}"
+        )),
     }
 }
 
@@ -271,20 +232,20 @@ mod tests {
     ]}"#;
 
     fn parsed(text: &str) -> (Result<Vec<Station>, Mistake>, Vec<Mistake>) {
-        let mut doubts = Vec::new();
-        (parse(text, Path::new("net"), &mut doubts), doubts)
+        let mut warnings = Vec::new();
+        (parse(text, Path::new("net"), 3, &mut warnings), warnings)
     }
 
     #[test]
     fn paths_are_relative_to_the_file() {
-        let (stations, doubts) = parsed(FILE);
+        let (stations, warnings) = parsed(FILE);
         let inputs: Vec<_> = stations.unwrap().into_iter().map(|s| s.input).collect();
         let expected = [
             Input::File("net/a.bin".into()),
             Input::Feed(vec![Endpoint::remote("b:30005", None).unwrap()]),
             Input::File("/c.bin".into()),
         ];
-        assert_eq!((inputs, doubts), (expected.into(), vec![]));
+        assert_eq!((inputs, warnings), (expected.into(), vec![]));
     }
 
     #[test]
@@ -292,10 +253,10 @@ mod tests {
         for (right, wrong, line, words) in [
             (r#""lat": 46"#, r#""lat": 146"#, 10, "-90 to 90"),
             (r#""lat": 46"#, r#""lat": 46,"#, 11, "trailing comma"),
-            (r#""lat": 46"#, r#""lon": 46"#, 4, r#""lat" is missing"#),
+            (r#""lat": 46"#, r#""_lat": 46"#, 11, r#""lat" is missing"#),
             (r#""lon": 2"#, r#""lon": "2""#, 6, "without quotes"),
             (r#""lon": 2,"#, r#""lon": 2, "lon": 3,"#, 6, "twice"),
-            (r#""height_m": 300"#, r#""height": 300"#, 9, "height_m"),
+            (r#""height_m": 300"#, r#""height": 300"#, 11, "height_m"),
             (r#""12mhz""#, r#""20mhz""#, 7, r#""12mhz" or "gps""#),
             (r#""c""#, r#""a""#, 5, "already a station"),
             (r#""c""#, r#""\u001b[2J""#, 5, "one line"),
@@ -316,16 +277,8 @@ mod tests {
 
     #[test]
     fn an_unknown_key_is_only_warned_of() {
-        let (stations, doubts) = parsed(&FILE.replace(r#""lon": 2,"#, r#""lon": 2, "gain": 9,"#));
-        assert_eq!((stations.unwrap().len(), doubts[0].line), (3, 6));
-    }
-
-    #[test]
-    fn a_byte_order_mark_sets_the_encoding() {
-        let utf16 = "\u{FEFF}{é}".encode_utf16().flat_map(u16::to_le_bytes);
-        assert_eq!(text_of(&utf16.collect::<Vec<_>>()).unwrap(), "{é}");
-        assert_eq!(text_of("\u{FEFF}{é}".as_bytes()).unwrap(), "{é}");
-        assert_eq!(text_of(b"{\n\xE9}").unwrap_err().line, 2);
+        let (stations, warnings) = parsed(&FILE.replace(r#""lon": 2,"#, r#""lon": 2, "gain": 9,"#));
+        assert_eq!((stations.unwrap().len(), warnings[0].line), (3, 6));
     }
 
     proptest! {

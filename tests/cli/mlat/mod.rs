@@ -1,6 +1,7 @@
 //! `adsbrx mlat`.
 
 mod chain;
+mod feeders;
 mod scored;
 mod sky;
 
@@ -90,6 +91,24 @@ fn the_other_outputs_mark_a_fix_as_mlat() {
         let text = recording.mlat().args(["-o", format]).run().success().text();
         assert!(text.contains(mark), "{text}");
     }
+}
+
+#[test]
+fn fixes_leave_as_beast_only_in_their_own_format() {
+    let recording = Recording::from(100.0);
+    let marks = |format: &str| {
+        let bytes = recording.mlat().args(["-o", format]).run().success().stdout;
+        let count = bytes.windows(6).filter(|w| w == b"\xFF\0MLAT").count();
+        (count, bytes)
+    };
+    let (count, heard) = marks("beast");
+    assert!(count == 0 && !heard.is_empty());
+    let (count, results) = marks("beast-mlat");
+    assert!(count >= 50, "{count}");
+    let lines = adsbrx().arg("-").run_with_input(results).success().json();
+    let last = lines.iter().rfind(|line| line["lat"].is_number()).unwrap();
+    let off = (last["lat"].as_f64().unwrap() - sky::PLACE.0).abs();
+    assert!(off < 1e-4 && last["source"] == "mlat", "{last}");
 }
 
 #[test]

@@ -20,8 +20,8 @@ pub(super) fn station(number: usize, input: &str) -> Value {
     json!({"name": name, "lat": lat, "lon": lon, "height_m": 50, "clock": "gps", "input": input})
 }
 
-/// A station's Beast record of transmission number `turn`, from second `start_s` of the day.
-pub(super) fn record(station: usize, start_s: f64, turn: u32) -> Vec<u8> {
+/// Transmission number `turn` from second `start_s` of the day, and when it reaches a station.
+pub(super) fn arrival(station: usize, start_s: f64, turn: u32) -> (Vec<u8>, f64) {
     let address = u32::from_str_radix(ICAO, 16).unwrap();
     let steps = (ALTITUDE_FT + 1000) / 25;
     let (head, overlay) = match turn % 5 {
@@ -44,14 +44,19 @@ pub(super) fn record(station: usize, start_s: f64, turn: u32) -> Vec<u8> {
         .map(|axis| (from[axis] - to[axis]).powi(2))
         .sum::<f64>()
         .sqrt();
-    let end_s = start_s + f64::from(turn) * PERIOD_S + distance_m * 1.0003 / 299_792_458.0 + 64e-6;
+    let frame = [&head.to_be_bytes(), &parity.to_be_bytes()[1..]].concat();
+    (
+        frame,
+        start_s + f64::from(turn) * PERIOD_S + distance_m * 1.0003 / 299_792_458.0,
+    )
+}
+
+/// The same as a Beast record.
+pub(super) fn record(station: usize, start_s: f64, turn: u32) -> Vec<u8> {
+    let (frame, arrival_s) = arrival(station, start_s, turn);
+    let end_s = arrival_s + 64e-6;
     let stamp = (end_s as u64 % 86_400) << 30 | (end_s.fract() * 1e9) as u64;
-    let body = [
-        &stamp.to_be_bytes()[2..],
-        &[0x60],
-        &head.to_be_bytes(),
-        &parity.to_be_bytes()[1..],
-    ];
+    let body = [&stamp.to_be_bytes()[2..], &[0x60], &frame];
     let escaped = body
         .concat()
         .into_iter()
