@@ -8,7 +8,7 @@ use crate::time::Timestamp;
 const LOGS: &str = "Logs";
 
 /// How to read a log's times, and which of them are wanted.
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug, Default, clap::Args)]
 pub(super) struct LogFlags {
     /// The column or JSON key that holds a log's time: its name or its number, two of them such as
     /// date,time, or none [default: detected]

@@ -7,12 +7,13 @@
 //! | `source`, `publish`, `views` | the groups of flags that those share |
 //! | `config` | the configuration file |
 //! | `dump1090` | the flags of dump1090 and readsb |
-//! | `decode`, `asterix`, `bench`, `completions` | the other subcommands |
+//! | `decode`, `asterix`, `bench`, `compare`, `completions` | the other subcommands |
 //! | `values`, `places` | parsers for the values of flags |
 //! | `logger`, `stop`, `exit` | messages, Ctrl-C and the exit status |
 
 mod asterix;
 mod bench;
+mod compare;
 mod completions;
 mod config;
 mod decode;
@@ -76,6 +77,7 @@ enum Command {
     Decode(decode::Args),
     Asterix(asterix::Args),
     Mlat(Box<mlat::Args>),
+    Compare(Box<compare::Args>),
     /// List the radios that are attached, and the driver modules
     Devices,
     /// Write a simulated capture: of given frames, or of traffic with its truth
@@ -125,6 +127,7 @@ fn run(command_line: &CommandLine, matches: &ArgMatches) -> anyhow::Result<()> {
         Command::Decode(args) => decode::run(args),
         Command::Asterix(args) => asterix::run(args),
         Command::Mlat(args) => mlat::run(args),
+        Command::Compare(args) => compare::run(args),
         Command::Devices => source::devices(),
         Command::Simulate(args) => bench::simulate::run(args),
         Command::Ber(args) => bench::ber::run(args),

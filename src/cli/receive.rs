@@ -75,7 +75,7 @@ pub(super) struct DemodulatorFlags {
     threads: Option<u8>,
 }
 
-fn effort_parser() -> impl TypedValueParser<Value = Effort> {
+pub(super) fn effort_parser() -> impl TypedValueParser<Value = Effort> {
     const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Normal, Effort::Max];
     PossibleValuesParser::new(EFFORTS.map(effort_name)).map(|text| {
         let is_named = |effort: &Effort| text.eq_ignore_ascii_case(effort_name(*effort));

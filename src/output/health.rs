@@ -1,8 +1,8 @@
 //! How the station is doing.
 
 use crate::demod::{DemodStats, Effort};
-use crate::input::LinkHealth;
 use crate::input::iq::SampleFormat;
+use crate::input::{GainAdvice, LinkHealth};
 use crate::mlat::NetworkStatus;
 use crate::time::Timestamp;
 
@@ -95,4 +95,13 @@ pub(crate) struct Sampling {
     pub(crate) demod: DemodStats,
     /// Samples lost to overflows and outages.
     pub(crate) lost_samples: u64,
+}
+
+impl Sampling {
+    /// What to do about the gain, if `clipped_share` of the samples clip. Only a radio's noise
+    /// floor is judged, since a capture may have been scaled.
+    pub(crate) fn gain_advice(&self, clipped_share: f64) -> Option<GainAdvice> {
+        let noise_dbfs = self.gain_db.and(self.demod.noise_dbfs);
+        GainAdvice::of(self.format?, noise_dbfs, clipped_share)
+    }
 }

@@ -7,9 +7,6 @@ use crate::text::{grouped, plural, printable};
 use crate::time::Timestamp;
 use crate::track::{TrackStats, Tracker};
 
-/// Clipping this many of the samples costs frames. Nearby aircraft alone clip far fewer.
-const HARMFUL_CLIPPING: f64 = 0.01;
-
 /// The counters at one instant.
 #[derive(Default)]
 pub(super) struct Tally {
@@ -109,13 +106,13 @@ fn source_row(old: &SourceHealth, new: &SourceHealth) -> String {
     )
 }
 
-fn signal_rows(old: &Sampling, new: &Sampling) -> [(&'static str, String); 4] {
+fn signal_rows(old: &Sampling, new: &Sampling) -> Vec<(&'static str, String)> {
     let corrected = new.demod.corrected_frames - old.demod.corrected_frames;
     let samples = (new.demod.samples - old.demod.samples).max(1);
     let clipped = (new.demod.clipped_samples - old.demod.clipped_samples) as f64 / samples as f64;
     let noise = (new.demod.noise_dbfs).map_or("unknown".into(), |db| format!("{db:.1} dBFS"));
     let gain = (new.gain_db).map_or(String::new(), |db| format!(", at a gain of {db:.1} dB"));
-    [
+    let mut rows = vec![
         ("corrected", plural(corrected, "frame")),
         ("noise floor", noise + &gain),
         (
@@ -123,7 +120,12 @@ fn signal_rows(old: &Sampling, new: &Sampling) -> [(&'static str, String); 4] {
             format!("{:.3} % of the samples", 100.0 * clipped),
         ),
         ("lost samples", grouped(new.lost_samples - old.lost_samples)),
-    ]
+    ];
+    rows.extend(
+        new.gain_advice(clipped)
+            .map(|advice| ("advice", advice.to_string())),
+    );
+    rows
 }
 
 /// Prints the summary of a run, and whatever was amiss in it.
@@ -189,10 +191,13 @@ fn complaints(sampling: &Sampling) -> Vec<String> {
         ));
     }
     let clipped = demod.clipped_samples as f64 / demod.samples as f64;
-    if clipped > HARMFUL_CLIPPING {
+    if let Some(advice) = sampling
+        .gain_advice(clipped)
+        .filter(|advice| advice.is_clipping())
+    {
         let percent = 100.0 * clipped;
         complaints.push(format!(
-            "{percent:.1} % of the samples were clipped: lower the gain"
+            "{percent:.1} % of the samples were clipped: {advice}"
         ));
     }
     complaints

@@ -168,6 +168,7 @@ impl Charts {
                 "clipped_percent": radio.map(|_| clipped_share * 100.0),
                 "lost_samples": radio.map(|radio| radio.lost_samples),
             },
+            "gain_advice": radio.and_then(|radio| Some(radio.gain_advice(clipped_share)?.to_string())),
             "spectrum": Vec::from_iter(self.spectrum.iter().map(bin)),
             "rates": self.rates,
             "signals": Vec::from_iter(self.signals.iter().map(dot)),

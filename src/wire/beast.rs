@@ -7,7 +7,7 @@ use crate::text::plural;
 /// What dump1090 sends on a link that has been silent: a Mode A/C record of zeros.
 pub(crate) const HEARTBEAT: &[u8] = b"\x1a1\0\0\0\0\0\0\0\0\0";
 
-pub(super) const ESCAPE: u8 = 0x1A;
+pub(crate) const ESCAPE: u8 = 0x1A;
 /// readsb's types for a date and for a receiver's identifier (`net_io.c`), and ours for UAT.
 pub(super) const DATE: u8 = 0xE8;
 const RECEIVER: u8 = 0xE3;

@@ -6,6 +6,7 @@
 mod common;
 
 mod asterix;
+mod compare;
 mod decode;
 mod demod;
 mod input;

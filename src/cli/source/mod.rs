@@ -14,8 +14,8 @@ use super::{stop, usage};
 use crate::input::{self, FileOptions, Gain, InputFormat, RadioSettings, Source};
 use crate::station::{self, Origin, SourceConfig};
 use crate::time::Timestamp;
-use values::{parse_frequency, parse_ppm, parse_setting};
-pub(crate) use values::{parse_hertz, parse_rate};
+pub(crate) use values::{parse_frequency, parse_hertz, parse_rate};
+use values::{parse_ppm, parse_setting};
 
 pub(super) const SOURCE: &str = "Sources";
 const SAMPLES: &str = "Samples";
@@ -38,7 +38,7 @@ pub(crate) struct Args {
     #[arg(value_hint = clap::ValueHint::FilePath, help_heading = SOURCE)]
     file: Vec<Origin>,
 
-    /// A radio: a SoapySDR driver such as rtlsdr, or KEY=VALUE,... as `adsbrx devices` lists them
+    /// A radio: a driver such as rtlsdr, a serial number, or what `adsbrx devices` lists
     #[arg(long, value_name = "ARGS", help_heading = SOURCE)]
     device: Vec<String>,
 
@@ -51,7 +51,7 @@ pub(crate) struct Args {
 }
 
 /// Each of these holds for every source that it suits.
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug, Default, clap::Args)]
 pub(super) struct Settings {
     /// What the file holds [default: detected]
     #[arg(long, alias = "iformat", value_name = "FORMAT", ignore_case = true)]
@@ -83,7 +83,8 @@ pub(super) struct Settings {
     #[arg(long, value_name = "RFC3339", value_parser = start_time, help_heading = TIME)]
     start_time: Option<Timestamp>,
 
-    /// Overall gain in dB, NAME=DB,... for each stage, or auto [default: high]
+    /// auto, max, an overall gain in dB (0 to 21 on an Airspy), or NAME=VALUE,... for each stage
+    /// [default: high]
     #[arg(long, value_name = "GAIN", allow_negative_numbers = true, help_heading = RADIO)]
     gain: Option<Gain>,
 
@@ -98,6 +99,10 @@ pub(super) struct Settings {
     /// The antenna port, on a radio that has several
     #[arg(long, value_name = "NAME", help_heading = RADIO)]
     antenna: Option<String>,
+
+    /// The width of the radio's analogue filter [default: to suit the rate]
+    #[arg(long, value_name = "HZ", value_parser = parse_frequency, help_heading = RADIO)]
+    bandwidth: Option<f64>,
 
     /// A setting of the driver; repeatable
     #[arg(long, value_name = "K=V", value_parser = parse_setting, help_heading = RADIO)]
@@ -208,6 +213,7 @@ impl Settings {
             ("ppm", self.ppm.is_some(), radio),
             ("bias-tee", self.bias_tee, radio),
             ("antenna", self.antenna.is_some(), soapy),
+            ("bandwidth", self.bandwidth.is_some(), soapy),
             ("setting", !self.setting.is_empty(), soapy),
         ]
         .into_iter()
@@ -235,6 +241,8 @@ impl Settings {
             bias_tee: self.bias_tee,
             #[cfg(feature = "soapy")]
             antenna: self.antenna.clone(),
+            #[cfg(feature = "soapy")]
+            bandwidth_hz: self.bandwidth,
             #[cfg(feature = "soapy")]
             driver_settings: self.setting.clone(),
         }

@@ -42,7 +42,7 @@ pub(crate) fn parse_rate(text: &str) -> Result<f64, String> {
     }
 }
 
-pub(super) fn parse_frequency(text: &str) -> Result<f64, String> {
+pub(crate) fn parse_frequency(text: &str) -> Result<f64, String> {
     match parse_hertz(text)? {
         hertz if hertz < 1e4 => Err(format!("this is in hertz; did you mean {hertz}M?")),
         hertz => Ok(hertz),

@@ -67,7 +67,7 @@ impl fmt::Display for GainAdvice {
                 "the noise floor is low, so raise --gain unless the signal then clips"
             }
             Self::TooNoisy => "the noise floor is high, so lower --gain",
-            Self::Clipping => "the signal is clipping, so lower --gain",
+            Self::Clipping => "the signal is too strong, so lower --gain",
             Self::Overloaded => "the signal clips even at a low gain, so fit a band-pass filter",
         })
     }

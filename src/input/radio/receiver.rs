@@ -178,8 +178,11 @@ mod tests {
             self.0.recv().map_err(|_| "the script has ended".to_owned())
         }
 
-        fn set_gain(&mut self, _: &Gain, _: &mut Vec<String>) -> Result<GainLevel, String> {
-            Ok(NO_GAIN)
+        fn set_gain(&mut self, gain: &Gain, _: &mut Vec<String>) -> Result<GainLevel, String> {
+            match gain {
+                &Gain::Overall(db @ 0.0..) => Ok(GainLevel { db, ..NO_GAIN }),
+                _ => Err("out of range".to_owned()),
+            }
         }
 
         fn adjust_gain(&mut self, _: f64) -> Result<GainLevel, String> {
@@ -240,6 +243,18 @@ mod tests {
         play(1);
         assert_eq!(drain(&mut receiver), (PACKET, 5 * PACKET as u64));
         assert_eq!(receiver.monitor.health().overflows, 1);
+        drop(script);
+    }
+
+    #[test]
+    fn a_gain_that_is_asked_for_while_running_is_set_unless_it_is_refused() {
+        let (script, receiver) = scripted(1e15);
+        for wanted_db in [30.0, -10.0] {
+            receiver.monitor.request_gain(Gain::Overall(wanted_db));
+            script.send(ReadOutcome::Samples).unwrap();
+            script.send(ReadOutcome::Nothing).unwrap();
+            assert_eq!(receiver.monitor.health().gain_db, Some(30.0));
+        }
         drop(script);
     }
 

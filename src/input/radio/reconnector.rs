@@ -211,10 +211,27 @@ impl Reconnector {
     }
 
     fn steer_gain(&mut self, tuner: &mut dyn Tuner, samples: &[Complex32]) {
+        if let Some(gain) = self.monitor.take_gain_request() {
+            return self.obey(tuner, gain);
+        }
         let auto_gain = self.auto_gain.as_mut();
         if let Some(gain_db) = auto_gain.and_then(|auto| auto.observe(samples)) {
             self.report_gain(tuner.adjust_gain(gain_db));
         }
+    }
+
+    /// A gain that the radio refuses changes nothing.
+    fn obey(&mut self, tuner: &mut dyn Tuner, gain: Gain) {
+        let mut warnings = Vec::new();
+        let outcome = tuner.set_gain(&gain, &mut warnings);
+        if let Ok(level) = &outcome {
+            self.auto_gain = (gain == Gain::Auto).then(|| AutoGain::new(&self.info, level));
+            self.requested_gain = Some(gain);
+        }
+        for warning in warnings {
+            log::warn!("{}: {warning}", self.name);
+        }
+        self.report_gain(outcome);
     }
 
     fn report_gain(&self, outcome: Result<GainLevel, String>) {

@@ -12,6 +12,8 @@ pub(crate) struct RadioSettings {
     pub(crate) bias_tee: bool,
     #[cfg(feature = "soapy")]
     pub(crate) antenna: Option<String>,
+    #[cfg(feature = "soapy")]
+    pub(crate) bandwidth_hz: Option<f64>,
     /// Keys and values for the driver.
     #[cfg(feature = "soapy")]
     pub(crate) driver_settings: Vec<(String, String)>,

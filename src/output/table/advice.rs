@@ -4,8 +4,6 @@ use super::state::TableState;
 
 /// Any aircraft in range sends several frames a second, so this long means that none is heard.
 const SILENCE_S: f64 = 10.0;
-/// An 8-bit radio whose noise is under this hears little but its own rounding.
-const LOW_NOISE_DBFS: f32 = -42.0;
 const MODE_S_HZ: f64 = 1090e6;
 
 /// A headline and the things to check, the likeliest first. Empty while frames come.
@@ -18,10 +16,9 @@ pub(super) fn advice(state: &TableState) -> Vec<String> {
     let lost = state.health.source_lost();
     if let Some(radio) = state.health.sampling() {
         let offset_hz = (radio.centre_frequency_hz - MODE_S_HZ).abs();
-        let too_quiet = radio
-            .demod
-            .noise_dbfs
-            .is_some_and(|noise| noise < LOW_NOISE_DBFS);
+        let gain = state
+            .gain_advice()
+            .map(|advice| format!("the gain: {advice}"));
         check(
             lost || radio.demod.samples == 0,
             "the radio and its cable: no samples are coming",
@@ -30,22 +27,12 @@ pub(super) fn advice(state: &TableState) -> Vec<String> {
             offset_hz > radio.sample_rate_hz / 4.0,
             "--frequency: aircraft send on 1090M",
         );
-        check(
-            state.is_clipping(),
-            "the gain: the signal is clipping, so lower --gain",
-        );
-        check(
-            too_quiet,
-            "the gain: the noise floor is very low, so raise --gain",
-        );
+        check(gain.is_some(), gain.as_deref().unwrap_or_default());
         check(
             true,
             "the antenna: plugged in, upright, and with a view of the sky",
         );
-        check(
-            !too_quiet && !state.is_clipping(),
-            "the gain: try --gain auto",
-        );
+        check(gain.is_none(), "the gain: try --gain auto");
         check(
             true,
             "the amplifier, if there is one: it may need --bias-tee",
@@ -70,6 +57,7 @@ pub(super) fn advice(state: &TableState) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::input::iq::SampleFormat;
     use crate::output::Sampling;
 
     #[test]
@@ -82,6 +70,8 @@ mod tests {
             let mut radio = Sampling {
                 sample_rate_hz: 2.4e6,
                 centre_frequency_hz: MODE_S_HZ,
+                format: Some(SampleFormat::Cu8),
+                gain_db: Some(40.0),
                 ..Sampling::default()
             };
             radio.demod.samples = 1;

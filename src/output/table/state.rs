@@ -1,5 +1,6 @@
 //! What the live table shows, as the receiver last left it.
 
+use crate::input::GainAdvice;
 use crate::mlat::StationState;
 use crate::output::{Context, Health, Summary};
 use crate::text::{plural, printable, rounded};
@@ -11,9 +12,6 @@ pub(super) enum Severity {
     Warning,
     Fault,
 }
-
-/// A few strong frames clip at any useful gain. More than this share of samples costs frames.
-const CLIPPING_SHARE: f64 = 0.001;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct TableState {
@@ -28,8 +26,8 @@ pub(super) struct TableState {
 }
 
 impl TableState {
-    pub(super) fn is_clipping(&self) -> bool {
-        self.clipped_share > CLIPPING_SHARE
+    pub(super) fn gain_advice(&self) -> Option<GainAdvice> {
+        self.health.sampling()?.gain_advice(self.clipped_share)
     }
 
     pub(super) fn totals(&self) -> Vec<String> {
@@ -53,7 +51,7 @@ impl TableState {
         );
         if let Some(radio) = self.health.sampling() {
             let lost = radio.lost_samples;
-            let clipping = if self.is_clipping() {
+            let clipping = if self.gain_advice().is_some_and(GainAdvice::is_clipping) {
                 Severity::Warning
             } else {
                 Severity::Plain

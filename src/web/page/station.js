@@ -12,6 +12,7 @@ import { units } from "./units.js";
 /**
  * @typedef {object} ReceiverCharts
  * @property {Record<string, number | null>} figures
+ * @property {string | null} gain_advice
  * @property {Pair[]} spectrum MHz and dBFS per Hz
  * @property {[frames: number, positions: number][]} rates for each second, the newest last
  * @property {[km: number, dbfs: number, feet: number | null][]} signals
@@ -34,7 +35,7 @@ const TOTALS = ["Frames", "Positions", "Aircraft seen", "Farthest", "Lost sample
  * @param {Status} status
  * @param {ReceiverCharts} charts
  */
-export function showStation(status, { figures, spectrum, rates, signals, coverage }) {
+export function showStation(status, { figures, gain_advice, spectrum, rates, signals, coverage }) {
   /** @param {string} key */
   const figure = (key, digits = 0) => number(figures[key] ?? undefined, digits);
   setFigures(byId("figures"), [
@@ -49,6 +50,8 @@ export function showStation(status, { figures, spectrum, rates, signals, coverag
     ["CPU", figure("cpu_percent"), "%"],
     [status.state === "live" ? "Running for" : "Length", duration(figures.elapsed_s ?? 0)],
   ]);
+  byId("gain-advice").hidden = !gain_advice;
+  setText(byId("gain-advice"), `Check the gain: ${gain_advice}.`);
   byId("sources").hidden = !status.sources.length;
   byId("source-rows").replaceChildren(...status.sources.map(sourceRow));
   byId("stations").hidden = !status.stations.length;
@@ -70,7 +73,7 @@ export function showStationOffline() {
   for (const figure of byId("figures").querySelectorAll("div")) {
     if (!TOTALS.includes(figure.firstChild?.textContent ?? "")) figure.remove();
   }
-  byId("sources").hidden = byId("stations").hidden = true;
+  byId("sources").hidden = byId("stations").hidden = byId("gain-advice").hidden = true;
 }
 
 /** @param {Input} source */

@@ -49,18 +49,26 @@ impl Setup<'_> {
         })
     }
 
-    /// Sets the narrowest analogue filter that passes all that is sampled.
+    /// Sets the narrowest analogue filter that passes what the user asks for, or all that is sampled.
     fn bandwidth(&mut self, rate_hz: f64) -> Result<(), String> {
-        if !self.profile.sets_bandwidth {
-            return Ok(());
-        }
-        let ranges = self.device.bandwidth_range(Rx, CHANNEL).unwrap_or_default();
-        let wide_enough = ranges.iter().filter(|range| range.maximum >= rate_hz);
-        let narrowest = wide_enough.map(|range| range.minimum.max(rate_hz));
-        let widest = || ranges.iter().map(|range| range.maximum).reduce(f64::max);
-        let Some(bandwidth_hz) = narrowest.reduce(f64::min).or_else(widest) else {
+        let asked_hz = self.settings.bandwidth_hz;
+        let Some(wanted_hz) = asked_hz.or(self.profile.sets_bandwidth.then_some(rate_hz)) else {
             return Ok(());
         };
+        let ranges = self.device.bandwidth_range(Rx, CHANNEL).unwrap_or_default();
+        let wide_enough = ranges.iter().filter(|range| range.maximum >= wanted_hz);
+        let narrowest = wide_enough.map(|range| range.minimum.max(wanted_hz));
+        let widest = || ranges.iter().map(|range| range.maximum).reduce(f64::max);
+        let Some(bandwidth_hz) = narrowest.reduce(f64::min).or_else(widest) else {
+            let refusal = "its driver offers no choice of filter; leave out --bandwidth";
+            return asked_hz.map_or(Ok(()), |_| Err(refusal.to_owned()));
+        };
+        if asked_hz.is_some_and(|asked_hz| asked_hz != bandwidth_hz) {
+            let width = mega(bandwidth_hz);
+            self.warnings.push(format!(
+                "the filter that comes closest is {width} MHz wide, so that is used"
+            ));
+        }
         self.device
             .set_bandwidth(Rx, CHANNEL, bandwidth_hz)
             .map_err(refused("bandwidth"))

@@ -55,6 +55,9 @@ fn an_airspy_takes_its_own_gain_scale_and_only_the_rates_that_it_has() {
         briefly(airspy(&folder, 1.0), flags).success().says(said);
         assert_eq!(settings(&folder, ["lna", "mixer", "vga"]), stages);
     }
+    briefly(airspy(&folder, 1.0), "--bandwidth 3M")
+        .exits_with(1)
+        .says("no choice of filter");
     briefly(airspy(&folder, 1.0), "--rate 2.4M")
         .exits_with(1)
         .says("it refuses 2.4 MS/s: its rates are 10M, 2.5M");
@@ -153,6 +156,20 @@ fn one_of_two_dongles_is_picked_by_place_or_serial_unless_they_share_a_serial() 
 
 #[test]
 #[ignore = "needs cc and SoapySDR's RTL-SDR module"]
+fn two_sources_never_get_the_same_dongle() {
+    let folder = Folder::new();
+    let both = "--device rtlsdr --device rtlsdr";
+    let mut dongles = looping_dongle(&folder);
+    dongles.env("DONGLE_SERIALS", "00001090,00000978");
+    briefly(dongles, both)
+        .success()
+        .says(":: 00001090")
+        .says(":: 00000978");
+    briefly(looping_dongle(&folder), both).says("another source of this run has it open");
+}
+
+#[test]
+#[ignore = "needs cc and SoapySDR's RTL-SDR module"]
 fn an_e4000_gets_the_gain_that_is_printed() {
     let folder = Folder::new();
     for (gain, tenths, said) in [("42", 420, "gain 42.0 dB"), ("30", 290, "gain 29.0 dB")] {
@@ -187,6 +204,11 @@ fn other_radios_get_gains_and_filters_that_suit_them() {
         ("sdrplay --gain 10", ["RFGR", "IFGR"], [0, 49]),
         ("remote", ["AMP", "LNA"], [0, 40]),
         ("bladerf", ["bandwidth", "VGA1"], [2_500_000, 30]),
+        (
+            "bladerf --bandwidth 7M",
+            ["bandwidth", "VGA1"],
+            [7_000_000, 30],
+        ),
         ("pluto", ["bandwidth", "PGA"], [5_000_000, 60]),
     ] {
         let folder = Folder::new();
