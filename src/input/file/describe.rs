@@ -74,10 +74,14 @@ impl Capture<'_> {
             .or(because(named.format, FROM_NAME))
             .or_else(|| trial::guess_format(preview.reader()))
             .unwrap_or((SampleFormat::Cu8, "assumed"));
+        let in_band = |centre: Option<f64>| {
+            let given = self.options.band;
+            centre.filter(|&hertz| given.is_none() || names::band_near(hertz) == given)
+        };
         let stated_centre = because(self.options.centre_hz, "as given")
-            .or(because(self.header.centre_hz, &from_header))
-            .or(because(named.centre_hz, FROM_NAME));
-        let band = band_of(stated_centre.map(|(hertz, _)| hertz));
+            .or(because(in_band(self.header.centre_hz), &from_header))
+            .or(because(in_band(named.centre_hz), FROM_NAME));
+        let band = (self.options.band).unwrap_or(band_of(stated_centre.map(|(hertz, _)| hertz)));
         let mut tuning = None;
         let rate = stated_rate.unwrap_or_else(|| {
             let rates = Search::usual(band, named.rate_hz);
@@ -108,6 +112,7 @@ impl Capture<'_> {
         let taken_centre = found_centre.filter(|_| tuning.is_some_and(|it| it.centre_matters));
         let centre = stated_centre
             .or(because(taken_centre, FROM_TRIAL))
+            .or(Some((band.frequency_hz(), "as given")))
             .filter(|&(hertz, _)| hertz != MODE_S_FREQUENCY_HZ);
         self.announce(format, rate, centre);
         if let Some(hertz) = found_centre {

@@ -28,6 +28,7 @@ use super::frames::{TimeColumns, TimeFormat};
 use super::iq::{Header, SampleFormat};
 use super::source::{Advice, now};
 use super::{Description, Flow, InputError, Monitor, Pace, Protocol, Source, Stream};
+use crate::demod::Band;
 use crate::time::Timestamp;
 use container::{Container, Content};
 
@@ -62,6 +63,8 @@ pub(crate) struct FileOptions {
     pub(crate) format: Option<InputFormat>,
     pub(crate) rate_hz: Option<f64>,
     pub(crate) centre_hz: Option<f64>,
+    /// A centre that the file states counts only if it lies in this band.
+    pub(crate) band: Option<Band>,
     pub(crate) start: Option<Timestamp>,
     pub(crate) time_columns: Option<TimeColumns>,
     pub(crate) time_format: Option<TimeFormat>,
