@@ -8,7 +8,7 @@ use std::time::Duration;
 use log::Level;
 
 use super::entry::{self, Entry, LoggedTime};
-use super::layout::{self, Layout, Sample, TimeOptions};
+use super::layout::{self, Decision, Layout, Sample, TimeOptions};
 use super::text::{self, Found, Row, Tally};
 use super::timeline::{LEAST_PATIENCE, Timeline};
 use crate::input::Protocol;
@@ -80,6 +80,9 @@ impl LogReader {
         }
         dater.release_rows(packets);
         dater.timeline.finish(packets);
+        if let (Parser::Text(parser), Some(lines)) = (&mut self.parser, dater.times_above.take()) {
+            parser.excuse(lines);
+        }
     }
 
     /// What the user should be told of the decisions made since the last call.
@@ -137,6 +140,11 @@ struct Dater {
     /// Rows that wait for the layout, or the one frame whose description may give its time.
     held: Vec<Sample>,
     is_verbose: bool,
+    /// Lines with a time and no frame, each with the number of rows that were held before it.
+    lone_times: Vec<(usize, String)>,
+    /// Each frame's time is on a line above it. So many such lines have come since the last count.
+    times_above: Option<u64>,
+    lists_times: bool,
     untimed: Tally,
 }
 
@@ -187,8 +195,16 @@ impl Dater {
             Found::Header(header) if self.header.as_deref() != Some(header) => {
                 self.release_rows(packets);
                 (self.header, self.layout) = (Some(header.to_owned()), None);
+                self.times_above = None;
             }
             Found::Header(_) => {}
+            Found::LoneTime(line) => {
+                let rows = self.held.len();
+                self.lone_times.pop_if(|(before, _)| *before == rows);
+                self.lone_times.push((rows, line.to_owned()));
+                self.times_above = self.times_above.map(|count| count + 1);
+            }
+            Found::ListOfTimes => self.lists_times = true,
             Found::Clock(clock) => {
                 self.is_verbose = true;
                 if let Some(Packet::ModeS(last)) = self.held.last_mut().map(|row| &mut row.packet) {
@@ -204,7 +220,11 @@ impl Dater {
         }
         // Frames that stood alone said nothing about the columns of later rows.
         (self.layout).take_if(|layout| matches!(layout, Layout::Bare) && !row.text.is_empty());
-        if self.layout.is_some() && !self.is_verbose {
+        if self.times_above.is_some() {
+            let above = self.lone_times.last().map(|(_, line)| line.clone());
+            let text = above.as_deref().unwrap_or("");
+            self.date(Row { text, ..row }, packets);
+        } else if self.layout.is_some() && !self.is_verbose {
             self.date(row, packets);
         } else {
             self.held.push(Sample {
@@ -237,10 +257,41 @@ impl Dater {
             let text = &text;
             self.date(Row { packet, text, line }, packets);
         }
+        self.lone_times
+            .drain(..self.lone_times.len().saturating_sub(1));
+        self.lone_times
+            .iter_mut()
+            .for_each(|(before, _)| *before = 0);
+    }
+
+    /// The layout of a log whose rows have no times, if other lines have them.
+    fn by_other_lines(&mut self) -> Option<Result<Decision, String>> {
+        let has_clocks = self.held.iter().all(|row| row.packet.clock().is_some());
+        let are_usual = self.lone_times.len() >= 2 && 2 * self.lone_times.len() > self.held.len();
+        if has_clocks || !are_usual && !self.lists_times {
+            return None;
+        }
+        // A time below its frame would come too late for a live pipe.
+        if self.lists_times || self.lone_times[0].0 > 0 {
+            return Some(Ok(Decision::times_apart()));
+        }
+        for (index, row) in self.held.iter_mut().enumerate() {
+            let above = self
+                .lone_times
+                .partition_point(|&(before, _)| before <= index);
+            row.text.clone_from(&self.lone_times[above - 1].1);
+        }
+        self.times_above = Some(self.lone_times.len() as u64);
+        Some(layout::decide(&self.held, None, &self.options))
     }
 
     fn decide_layout(&mut self) {
-        match layout::decide(&self.held, self.header.as_deref(), &self.options) {
+        let mut decided = layout::decide(&self.held, self.header.as_deref(), &self.options);
+        let is_untimed = |it: &Decision| matches!(it.layout, Layout::Bare | Layout::Untimed);
+        if decided.as_ref().is_ok_and(is_untimed) && self.options.columns.is_none() {
+            decided = self.by_other_lines().unwrap_or(decided);
+        }
+        match decided {
             Ok(decision) => {
                 self.has_described_times |= decision.description.is_some();
                 let opening = decision.description.map(|text| (Level::Info, text));

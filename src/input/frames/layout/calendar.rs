@@ -135,6 +135,7 @@ fn by_pattern<'a>(pattern: &str, text: &'a str) -> Option<Fields<'a>> {
             month,
             day,
             is_order_open: false,
+            may_be_year_first: false,
         });
     let time = unix.map(|it| it.time()).or_else(|| parsed.to_time().ok());
     let time = time

@@ -123,9 +123,11 @@ fn cell(row: &str, length: usize) -> Cell<'_> {
     let whole = row[..length].trim_start_matches(TRIMMED);
     let (key, value) = whole.split_at(key_length(whole).unwrap_or(0));
     let value = value.trim_start_matches(TRIMMED);
+    // An attribute in XML ends with its quote.
+    let quote = value.find('"').filter(|_| !key.is_empty());
     Cell {
         key,
-        text: value.trim_end_matches(TRIMMED),
+        text: value[..quote.unwrap_or(value.len())].trim_end_matches(TRIMMED),
         rest: &row[length - value.len()..],
     }
 }

@@ -1,6 +1,6 @@
 //! Whether a column of numbers is the time, and what it counts.
 
-use super::field::Format;
+use super::field::{Companion, Format};
 use super::judge::{Candidate, Judge, Rank};
 use super::names;
 use super::number::{DAY_FRACTION, Number, OTHER_DATES, SPREADSHEET_DAYS, Scale, Unit};
@@ -153,7 +153,8 @@ fn may_be_time(
     let is_pair = filled.count() == 1;
     let is_telling = behaviour.count >= TELLING_ROWS && behaviour.varies();
     let is_padded = values.cells.iter().flatten().all(|it| it.text == "000000");
-    let has_companion = candidate.field.companion.is_some() && behaviour.varies();
+    let has_companion = behaviour.varies()
+        && matches!(candidate.field.companion, Some((_, Companion::Fraction(unit))) if unit == Unit::Seconds || is_first);
     let is_placed = is_pair || has_fraction && (is_first || is_telling || has_companion);
     let behaves = behaviour.is_rising()
         || is_telling && behaviour.is_ordered()

@@ -57,6 +57,15 @@ pub(super) fn candidate<'a>(judge: &Judge<'a>, values: &'a Values<'a>) -> Option
     if dates.is_empty() {
         (candidate.rank, candidate.form) = (Rank::Named, "a time of day".into());
         judge.add_serial_date(&mut candidate);
+        let is_year = |word: &str| word.len() == 4 && word.starts_with("20");
+        let mut texts = values.cells.iter().flatten().map(|cell| cell.text);
+        if texts.all(|text| text.split([' ', '-', '/', ',']).any(is_year)) {
+            candidate.warnings.push(
+                "the date beside its time of day cannot be read, so a gap of whole days would go \
+                 unnoticed; --time-format can give its pattern"
+                    .into(),
+            );
+        }
     } else if first.zone.is_none() {
         candidate.form += " in UTC";
     }
@@ -74,6 +83,13 @@ pub(super) fn candidate<'a>(judge: &Judge<'a>, values: &'a Values<'a>) -> Option
             "the log names no year, so {} is assumed; --start-time can give the true date",
             year_of(nanos)
         ));
+    }
+    if dates.first().is_some_and(|date| date.may_be_year_first) {
+        candidate.warnings.push(
+            "its years have two digits, and are taken to come last; if they come first, give a \
+             pattern such as --time-format '%y-%m-%d %H:%M:%S'"
+                .into(),
+        );
     }
     if let Some(Zone::Unknown(name)) = first.zone {
         candidate.warnings.push(format!(

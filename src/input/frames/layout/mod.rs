@@ -29,6 +29,7 @@ use cells::{Column, MARKS, Separator};
 use field::{Companion, TimeField};
 use judge::{Candidate, Judge, Rank};
 pub(super) use names::{HeaderKind, header_kind};
+use number::{Number, Unit};
 pub(crate) use options::{TimeColumns, TimeFormat, TimeOptions};
 pub(super) use table::Sample;
 use table::{Table, Values};
@@ -64,6 +65,16 @@ pub(super) struct Decision {
 }
 
 impl Decision {
+    /// For a log whose times cannot be matched with its frames.
+    pub(super) fn times_apart() -> Self {
+        let warning = "its times stand apart from its frames and cannot be used, so a position is \
+            given only when later frames confirm it; save each frame on one row with its time";
+        Self {
+            warnings: vec![warning.into()],
+            ..Self::silent(Layout::Unreadable)
+        }
+    }
+
     fn silent(layout: Layout) -> Self {
         Self {
             layout,
@@ -71,6 +82,32 @@ impl Decision {
             warnings: Vec::new(),
         }
     }
+}
+
+/// Whether a line that has no frame holds a time.
+pub(super) fn holds_time(line: &str) -> bool {
+    Separator::Spaces.cells(line).take(8).any(|cell| {
+        let is_unix = |number| {
+            Unit::ALL
+                .iter()
+                .any(|unit| unit.unix().is_likely_date(number))
+        };
+        let by_number =
+            Number::parse(cell.text).is_some_and(|it| is_unix(it) || names::is_time(cell.key));
+        by_number || scan::scan(cell.rest, true).is_some_and(|fields| fields.time.is_some())
+    })
+}
+
+/// Whether JSON keeps its times in a list or a table of their own, as pandas does by default.
+pub(super) fn lists_times(line: &str) -> bool {
+    let is_list = |value: &str| match value.strip_prefix('[') {
+        Some(items) => items
+            .trim_start_matches([' ', '"'])
+            .starts_with(|c: char| c.is_ascii_digit()),
+        None => value.trim_start_matches(['{', ' ']).starts_with("\"0\""),
+    };
+    is_json(line)
+        && (Separator::Json.cells(line)).any(|cell| is_list(cell.rest) && names::is_time(cell.key))
 }
 
 /// It is an error if the log does not fit what the user has said of it.

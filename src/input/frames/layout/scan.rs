@@ -49,6 +49,8 @@ pub(super) struct Date {
     pub(super) day: i8,
     /// Two numbers were read as day then month, and may be the other way round.
     pub(super) is_order_open: bool,
+    /// It is written like `24-06-13`.
+    pub(super) may_be_year_first: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -207,6 +209,7 @@ impl<'a> Cursor<'a> {
         if self.name(WEEKDAYS).is_some() {
             self.skip(b" .,");
         }
+        let start = self.0;
         let (year, month, day, is_order_open) = match self.digits_ahead() {
             0 => {
                 let (month, day) = (self.name(MONTHS)?, self.after(b" ./-").day()?);
@@ -244,12 +247,16 @@ impl<'a> Cursor<'a> {
             }
             _ => return None,
         };
+        let written = &start[..start.len() - self.0.len()];
         let lesser = if is_order_open { month.min(day) } else { month };
         (lesser <= 12 && month.min(day) >= 1 && month.max(day) <= 31).then_some(Date {
             year,
             month: month as i8,
             day: day as i8,
             is_order_open,
+            may_be_year_first: written.len() == 8
+                && written.matches('-').count() == 2
+                && is_order_open,
         })
     }
 

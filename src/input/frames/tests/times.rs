@@ -63,6 +63,7 @@ fn a_date_is_found_in_every_form() {
 1718269119,250000,@@
 1718269119 0.25 @@
 sec,frame,nsec/1718269119,@@,250000000
+<rx time="1718269119.25">@@<//rx>
 rx: time=1718269119.25 rssi=-20, msg=@@
 638538659192500000,@@
 date,frame/45456.3740653935,@@
@@ -215,6 +216,8 @@ fn what_a_date_leaves_open_is_said() {
         let times = times_ms(&text(log));
         assert_eq!(times[1] - times[0], 2000);
     }
+    read(Protocol::Avr, rows(["13 juin 2024 08:58:39"])).warns("date beside its time");
+    read(Protocol::Avr, rows(["24-06-13 08:58:39"])).warns("two digits");
     let new_year = read(Protocol::Avr, rows(["Dec 31 23:59:59", "Jan  1 00:00:01"]));
     assert_eq!(
         times_ms(&new_year.warns("no year")),
@@ -235,6 +238,11 @@ fn times_that_cannot_be_used_are_reported_and_doubted() {
         ),
         ("@@ 0.01 120000000000\n@@ 0.01 120060000000", "word 3"),
         ("J165T085839,@@\nJ165T085939,@@", "seems to hold times"),
+        ("@@\n08:58:39\n@@\n08:59:39", "stand apart"),
+        (
+            r#"{"time":{"0":1,"1":61},"frame":{"0":"@@","1":"@@"}}"#,
+            "stand apart",
+        ),
         ("2024-06-13,@@\n2024-06-13,@@", "seems to hold times"),
         ("6/13/2024 8:58,@@\n6/13/2024 8:58,@@", "too coarse"),
         ("1.71827E+09,@@\n1.71827E+09,@@", "too coarse"),
@@ -275,6 +283,19 @@ fn the_flags_settle_what_cannot_be_told() {
     assert_eq!(times_ms(&samples.frames()), [0, 500]);
     told("a,hex\n1.5,@@", Some("b"), None).warns(r#"its columns are "a", "hex""#);
     told("a,hex\n1.5,@@", None, Some("%H:%M")).warns("no time can be read");
+}
+
+#[test]
+fn a_time_may_stand_on_the_line_above_its_frame() {
+    for record in ["T\n*@@;\n", "- time: T\n  frame: @@\n"] {
+        let records = (0..1500).map(|n| record.replace('T', &(1_700_000_000 + n).to_string()));
+        let times = times_ms(&text(flown(&records.collect::<String>())));
+        assert!(
+            times
+                .into_iter()
+                .eq((0..1500).map(|n| 1_700_000_000_000 + 1000 * n))
+        );
+    }
 }
 
 #[test]

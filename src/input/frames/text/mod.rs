@@ -27,6 +27,10 @@ pub(super) enum Found<'a> {
     Header(&'a str),
     /// The receiver's clock for the last row, from dump1090's description of that frame.
     Clock(u64),
+    /// A line that holds a time and no frame.
+    LoneTime(&'a str),
+    /// JSON that has all its times in one list, and its frames in another.
+    ListOfTimes,
 }
 
 pub(super) struct Row<'a> {
@@ -74,6 +78,12 @@ impl Parser {
         let mut sort = |line: Option<&str>, number| self.sorter.take(line, number, sink);
         self.splitter.finish(&mut sort);
         self.sorter.has_ended = true;
+    }
+
+    /// Says that so many lines without a frame have served as times.
+    pub(super) fn excuse(&mut self, lines: u64) {
+        let unreadable = &mut self.sorter.unreadable;
+        unreadable.count = unreadable.count.saturating_sub(lines);
     }
 
     /// Why the text is of no use, once that is plain.
@@ -153,6 +163,11 @@ impl Sorter {
         } else if !is_comment && !dump978::is_greeting(line) {
             self.basestation += u64::from(is_basestation(line));
             self.unreadable.add(number);
+            if layout::lists_times(line) {
+                sink(Found::ListOfTimes);
+            } else if layout::holds_time(line) {
+                sink(Found::LoneTime(line));
+            }
         }
     }
 
@@ -168,6 +183,9 @@ impl Sorter {
         self.has_rows |= !self.hits.is_empty();
         let is_json = line.starts_with(['{', '[']);
         let scopes = (is_json && self.hits.len() > 1).then(|| json_scopes(line, &self.hits));
+        if scopes.is_some() && layout::lists_times(line) {
+            sink(Found::ListOfTimes);
+        }
         for (index, Hit { mut packet, span }) in self.hits.drain(..).enumerate() {
             let scope = scopes
                 .as_ref()
