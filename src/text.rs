@@ -39,6 +39,33 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(spell).collect()
 }
 
+/// Text that may quote the user's input: [`printable`], and with the password of any URL hidden.
+pub(crate) fn safe_to_print(text: &str) -> String {
+    let text = printable(text);
+    let Some((before, url)) = text.split_once("://") else {
+        return text.into_owned();
+    };
+    let (login, rest) = url.split_at(url.rfind('@').unwrap_or(0));
+    // An `@` that comes after other words is no part of the URL.
+    let user = login
+        .split_once(':')
+        .filter(|(user, _)| !user.contains([' ', '/']));
+    let login = user.map_or(login.into(), |(user, _)| format!("{user}:***"));
+    match rest.split_once("password=") {
+        Some((start, _)) => format!("{before}://{login}{start}password=***"),
+        None => format!("{before}://{login}{rest}"),
+    }
+}
+
+/// A source's name without the folders of its path. An address or a radio's arguments stay whole.
+pub(crate) fn without_folders(name: &str) -> &str {
+    let is_path = !name.contains("://") && !name.starts_with("driver=");
+    let file = name
+        .rsplit(std::path::is_separator)
+        .find(|part| !part.is_empty());
+    file.filter(|_| is_path).unwrap_or(name)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -48,6 +75,21 @@ mod tests {
         let texts = [0, 1, 999, 1000, 1_234_567].map(|count| plural(count, "frame"));
         let expected = "0 frames; 1 frame; 999 frames; 1,000 frames; 1,234,567 frames";
         assert_eq!(texts.join("; "), expected);
+    }
+
+    #[test]
+    fn a_password_is_hidden_and_a_path_is_shortened() {
+        assert_eq!(
+            safe_to_print("a=b://me:p@ /w@host/x"),
+            "a=b://me:***@host/x"
+        );
+        assert_eq!(
+            safe_to_print("b://host?password=p"),
+            "b://host?password=***"
+        );
+        assert_eq!(safe_to_print("b://me@host:1/x"), "b://me@host:1/x");
+        let names = ["/a/b.cu8", "logs/", "mqtt://a/b"].map(without_folders);
+        assert_eq!(names, ["b.cu8", "logs", "mqtt://a/b"]);
     }
 
     #[test]

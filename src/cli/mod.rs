@@ -9,6 +9,7 @@
 //! | `dump1090` | the flags of dump1090 and readsb |
 //! | `decode`, `asterix`, `bench`, `compare`, `completions` | the other subcommands |
 //! | `values`, `places` | parsers for the values of flags |
+//! | `suggest` | what was probably meant by an input that is no file |
 //! | `logger`, `stop`, `exit` | messages, Ctrl-C and the exit status |
 
 mod asterix;
@@ -28,9 +29,11 @@ mod publish;
 mod receive;
 mod source;
 mod stop;
+mod suggest;
 mod values;
 mod views;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -39,6 +42,8 @@ use clap::parser::ValueSource;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::station::{paths, usage};
+
+use crate::text::safe_to_print;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -96,14 +101,22 @@ enum Command {
 
 /// Runs the command line. This is the binary's entry point, and no part of the library's promise.
 pub fn main() -> ExitCode {
-    let (command_line, matches) = parse().unwrap_or_else(|error| dump1090::explain(error).exit());
+    let (command_line, matches) = parse(std::env::args_os())
+        .unwrap_or_else(|error| dump1090::explain(quotable(error)).exit());
     command_line.verbosity.start_logging();
     exit::status(stop::catch_signals().and_then(|()| run(&command_line, &matches)))
 }
 
-fn parse() -> Result<(CommandLine, ArgMatches), clap::Error> {
+/// clap's errors quote the arguments, so the one that is shown comes from arguments that are safe
+/// to print.
+fn quotable(error: clap::Error) -> clap::Error {
+    let safe = |text: OsString| safe_to_print(&text.to_string_lossy()).into();
+    parse(std::env::args_os().map(safe)).err().unwrap_or(error)
+}
+
+fn parse(args: impl Iterator<Item = OsString>) -> Result<(CommandLine, ArgMatches), clap::Error> {
     let mut command = CommandLine::command();
-    let matches = command.try_get_matches_from_mut(std::env::args_os())?;
+    let matches = command.try_get_matches_from_mut(args)?;
     // The receiver's flags mean nothing to a subcommand, and must not pass unnoticed.
     let is_given = |flag: &&clap::Arg| {
         matches.value_source(flag.get_id().as_str()) == Some(ValueSource::CommandLine)

@@ -45,6 +45,7 @@ DEST
   PATH                  a file or a named pipe
   udp://HOST:PORT       also broadcast and multicast; add ?ttl=HOPS&interface=NAME
   tcp://HOST:PORT       connects, and reconnects; add ?fallback=HOST:PORT
+  mqtt://HOST/PREFIX    json, tracks or beast to a broker; mqtts:// for TLS
   listen://[HOST]:PORT  serves clients; on this machine only, unless given a HOST";
 
 #[derive(Clone, Debug, clap::Args)]
@@ -65,8 +66,13 @@ pub(super) struct Args {
     #[arg(allow_negative_numbers = true, help_heading = TRACKING)]
     expire: Duration,
 
+    /// Take registrations, types and operators from your copy of tar1090's aircraft.csv.gz
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    #[arg(help_heading = TRACKING)]
+    db_file: Option<PathBuf>,
+
     /// json, tracks, table, cat021, cat020, beast, avr, raw or sbs; to -, a path, udp://HOST:PORT,
-    /// tcp://HOST:PORT or listen://[HOST]:PORT; repeatable [default: table on a terminal, else json]
+    /// tcp://HOST:PORT, listen://[HOST]:PORT or mqtt://HOST/PREFIX; repeatable [default: table on a terminal, else json]
     #[arg(short, long, value_name = "FORMAT[=DEST]", long_help = OUTPUT_HELP)]
     #[arg(value_parser = OsStringValueParser::new().try_map(|text| parse_output(&text)))]
     #[arg(help_heading = OUTPUT)]
@@ -130,6 +136,7 @@ impl Args {
             receiver: self.receiver,
             max_range_m: self.max_range.map(|km| km * 1e3),
             expire: self.expire,
+            db_file: self.db_file.clone(),
             mode_ac: false,
             forward_mlat: self.forward_mlat,
             outputs: combine(self.outputs(outputs))?,
@@ -173,6 +180,15 @@ fn combine(outputs: Vec<Output>) -> anyhow::Result<Vec<Output>> {
             return Err(usage(format!(
                 "{format} is binary, and would garble the terminal: use a pipe, or -o {format}=FILE"
             )));
+        }
+        #[cfg(feature = "mqtt")]
+        if let Location::Broker(broker) = location {
+            crate::output::check_broker(broker, format).map_err(usage)?;
+            // Each format has topics of its own.
+            if !combined.contains(&output) {
+                combined.push(output);
+            }
+            continue;
         }
         let any_port = matches!(location, Location::Listen(Endpoint { port: 0, .. }));
         match combined

@@ -27,7 +27,8 @@ pub(super) struct Args {
     #[command(flatten)]
     source: source::Args,
 
-    /// Frames in beast, avr or uat format; from a path, tcp://HOST:PORT or listen://[HOST]:PORT
+    /// Frames in beast, avr or uat format; from a path, tcp://HOST:PORT or listen://[HOST]:PORT,
+    /// or beast from mqtt://HOST/PREFIX
     #[arg(short = 'i', long = "input", id = "feed", value_name = "FORMAT=FROM", help_heading = SOURCE)]
     #[arg(value_parser = OsStringValueParser::new().try_map(|text| parse_feed(&text)))]
     feeds: Vec<Origin>,
@@ -146,6 +147,7 @@ impl Args {
             return Err(usage(source::NO_SOURCE));
         }
         let origins: Vec<_> = sources.iter().map(|source| source.origin.clone()).collect();
+        origins.iter().try_for_each(super::suggest::check_input)?;
         if let Some((_, advice)) = settings.misplaced(&origins) {
             return Err(usage(advice));
         }

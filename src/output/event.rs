@@ -10,6 +10,7 @@ use crate::geo::Site;
 use crate::input::Pace;
 use crate::mlat::Fix;
 use crate::modes::Reception;
+use crate::text::without_folders;
 use crate::time::Timestamp;
 use crate::track::{Aircraft, Tracker, Update};
 use crate::wire::Packet;
@@ -37,11 +38,10 @@ pub(crate) struct Context {
 impl Context {
     /// The first source's name, and how many others there are.
     pub(crate) fn title(&self) -> String {
-        match &self.sources[..] {
-            [first, others @ ..] if !others.is_empty() => {
-                format!("{first} and {} more", others.len())
-            }
-            names => names.concat(),
+        let first = without_folders(self.sources.first().map_or("", String::as_str));
+        match self.sources.len() {
+            ..=1 => first.into(),
+            count => format!("{first} and {} more", count - 1),
         }
     }
 }

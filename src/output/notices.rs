@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use indicatif::ProgressBar;
 
-use crate::text::printable;
+use crate::text::safe_to_print;
 
 /// A table may be up for months, so only the newest lines wait for it to go.
 const MAX_HELD_LINES: usize = 200;
@@ -24,9 +24,9 @@ fn held() -> MutexGuard<'static, Option<VecDeque<String>>> {
 }
 
 /// Prints a message, now or when the screen is free. It may quote a file's name or a peer's words,
-/// so any escape codes in it are spelt out.
+/// so any escape codes in it are spelt out, and any password is hidden.
 pub(crate) fn print(message: String) {
-    let line = Vec::from_iter(message.split('\n').map(printable)).join("\n");
+    let line = Vec::from_iter(message.split('\n').map(safe_to_print)).join("\n");
     if let Some(lines) = held().as_mut() {
         if lines.len() == MAX_HELD_LINES {
             lines.pop_front();

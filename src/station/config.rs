@@ -32,6 +32,8 @@ pub(crate) struct Config {
     pub(crate) max_range_m: Option<f64>,
     /// The silence after which an aircraft is forgotten.
     pub(crate) expire: Duration,
+    /// tar1090's database of registrations, types and operators.
+    pub(crate) db_file: Option<PathBuf>,
     /// Mode A/C replies are wanted.
     pub(crate) mode_ac: bool,
     /// Results of multilateration go to the Beast and AVR outputs too.
@@ -72,6 +74,8 @@ pub(crate) enum Origin {
     /// An address, and any fallback.
     Feed(FeedFormat, Vec<Endpoint>),
     Port(FeedFormat, Endpoint),
+    #[cfg(feature = "mqtt")]
+    Broker(Box<crate::net::broker::Broker>),
     Demo,
 }
 
@@ -95,7 +99,9 @@ impl Origin {
             "beast" => Ok(Self::Feed(Self::BEAST, vec![at(30005)?])),
             "avr" => Ok(Self::Feed(Self::AVR, vec![at(30002)?])),
             "uat" => Ok(Self::Feed(Self::UAT, vec![at(30978)?])),
-            "tcp" | "listen" => Err(format!("name the format, as in -i beast={scheme}://{rest}")),
+            "tcp" | "listen" | "mqtt" | "mqtts" => {
+                Err(format!("name the format, as in -i beast={scheme}://{rest}"))
+            }
             _ => Err(format!(
                 "{scheme}:// is not a source; use rtltcp://, beast://, avr:// or uat://, or a \
                  file's path"
@@ -110,7 +116,15 @@ impl Origin {
             Location::File(path) => Ok(Self::File(path, Some(format))),
             Location::Connect(endpoints) => Ok(Self::Feed(format, endpoints)),
             Location::Listen(endpoint) => Ok(Self::Port(format, endpoint)),
-            Location::Udp(..) => Err("frames come from a file, tcp:// or listen://".into()),
+            #[cfg(feature = "mqtt")]
+            Location::Broker(broker) if format == Self::BEAST => Ok(Self::Broker(broker)),
+            #[cfg(feature = "mqtt")]
+            Location::Broker(_) => {
+                Err("a broker carries frames as Beast: write -i beast=...".into())
+            }
+            Location::Udp(..) => {
+                Err("frames come from a file, tcp://, listen:// or mqtt://".into())
+            }
         }
     }
 

@@ -13,10 +13,12 @@
 //! | `inputs` | takes from the sources in turn: files by time, and live ones as they come |
 //! | `merge` | tells sound frames from damaged ones, and keeps one copy of each transmission |
 //! | `publisher`, `ticks`, `seen` | the tracker, stream time and the counters |
+//! | `database` | opens `--db-file` |
 //! | `outputs` | opens the outputs |
 //! | `report`, `progress` | `--stats`, the closing summary and the progress bar |
 
 mod config;
+mod database;
 mod inputs;
 mod merge;
 pub(crate) mod network;
@@ -62,6 +64,8 @@ const STOP_POLL: Duration = Duration::from_millis(100);
 
 /// Runs until the sources end, an output fails, or `stop` is set.
 pub(crate) fn run(config: &Config, stop: &Stop) -> anyhow::Result<()> {
+    // This takes seconds, for which an open radio would not wait.
+    let database = database::open(config.db_file.as_deref())?;
     let Some(sources) = source::open_all(config, stop)? else {
         return Ok(());
     };
@@ -72,7 +76,7 @@ pub(crate) fn run(config: &Config, stop: &Stop) -> anyhow::Result<()> {
     let progress_bar = has_room.then(|| ProgressBar::start(&sources));
     let mut station = Station {
         merge: Merge::new(config, &sources, context.pace),
-        publisher: Publisher::new(config, &context, fanout),
+        publisher: Publisher::new(config, &context, fanout, database),
         inputs: Inputs::start(sources, context.pace, stop)?,
         pace: context.pace,
     };

@@ -108,6 +108,11 @@ fn encoder(
         Format::Table => Box::new(FinalTable::default()),
         Format::Cat021 => Box::new(AsterixEncoder::cat021(asterix, context, network)),
         Format::Cat020 => Box::new(AsterixEncoder::cat020(asterix, context, network)),
+        #[cfg(feature = "mqtt")]
+        Format::Beast if matches!(output.location, Location::Broker(_)) => {
+            let frames = FrameEncoder::new(Framing::Beast, context);
+            Box::new(output::BrokerBeast::new(frames))
+        }
         Format::Beast => Box::new(FrameEncoder::new(Framing::Beast, context)),
         Format::BeastMlat => Box::new(ResultEncoder),
         Format::Avr => Box::new(FrameEncoder::new(Framing::Avr, context)),

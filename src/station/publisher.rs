@@ -11,6 +11,7 @@ use super::ticks::Ticks;
 use crate::mlat::Fix;
 use crate::modes::{Address, Reception};
 use crate::output::{Context, Event, Fanout, Health, Snapshot, SourceHealth, notices};
+use crate::registry::Database;
 use crate::time::Timestamp;
 use crate::track::{Tracker, TrackerConfig};
 use crate::wire::Packet;
@@ -32,7 +33,12 @@ pub(super) struct Publisher {
 }
 
 impl Publisher {
-    pub(super) fn new(config: &Config, context: &Context, fanout: Fanout) -> Self {
+    pub(super) fn new(
+        config: &Config,
+        context: &Context,
+        fanout: Fanout,
+        database: Database,
+    ) -> Self {
         if context.max_range_m.is_some() && context.receiver.is_none() {
             log::warn!("--max-range does nothing without --receiver");
         }
@@ -45,7 +51,8 @@ impl Publisher {
                 receiver: context.receiver.map(|site| site.position),
                 max_range_m: context.max_range_m,
                 expire: context.expire,
-            }),
+            })
+            .with_database(database.into()),
             health: Health {
                 sources: context.sources.iter().map(source).collect(),
                 ..Health::default()

@@ -8,8 +8,9 @@ use super::flights::Flight;
 use super::state::PageState;
 use super::trail::Vertex;
 use crate::mlat::StationStatus;
+use crate::output::SourceHealth;
 use crate::output::Summary;
-use crate::text::rounded;
+use crate::text::{rounded, without_folders};
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
@@ -88,7 +89,7 @@ fn status(state: &PageState) -> Json {
     let context = &state.config.context;
     let phase = match state {
         PageState { ended: true, .. } => "ended",
-        PageState { health, .. } if health.source_lost() => "lost",
+        PageState { health, .. } if health.is_cut_off() => "lost",
         _ if context.pace.is_watched() => "live",
         _ => "replaying",
     };
@@ -107,8 +108,19 @@ fn status(state: &PageState) -> Json {
         "frames_per_second": state.frames_per_second,
         "receiver": receiver.map(|at| json!({ "lat": at.lat, "lon": at.lon })),
         "stations": Vec::from_iter(stations.map(station)),
-        "sources": [],
+        "sources": Vec::from_iter(state.health.sources.iter().map(source)),
         "tiles": state.config.tiles,
+    })
+}
+
+fn source(source: &SourceHealth) -> Json {
+    json!({
+        "name": without_folders(&source.name),
+        "lost": source.link.is_lost(),
+        "frames": source.frames,
+        "unique_frames": source.unique_frames,
+        "reconnections": source.link.reconnections,
+        "overflows": source.link.overflows,
     })
 }
 

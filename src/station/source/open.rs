@@ -32,6 +32,7 @@ pub(in crate::station) fn open_all(
     let mut written = outputs::paths(config);
     written.extend(config.sources.iter().flat_map(recording));
     paths::check_distinct(&config.own_files, &written)?;
+    paths::check_distinct(config.db_file.as_slice(), &written)?;
     let is_live = config.sources.iter().any(|source| !source.origin.is_file());
     let centre = config.receiver.map(|site| site.position);
     let (mut opened, mut missing) = (Vec::new(), Vec::new());
@@ -122,6 +123,8 @@ fn open(
             let name = name(format!("{}=listen://{endpoint}", format.0));
             input::open_port(&name, *format, endpoint, start)?
         }
+        #[cfg(feature = "mqtt")]
+        Origin::Broker(broker) => input::open_broker(&broker.to_string(), broker)?,
         Origin::Demo => input::open_demo(wanted.file.rate_hz, centre),
     };
     paths::check_distinct(&source.description.paths, written)?;

@@ -22,6 +22,8 @@ export function showHeader(sky) {
   const part = shown.length < flights.size ? `${number(shown.length)} of ` : "";
   const totals = [`${part}${number(flights.size)} aircraft`];
   if (sky.isCurrent) totals.push(`${number(status.frames_per_second)} frames/s`);
+  const lost = status.sources.filter((source) => source.lost).length;
+  if (sky.isLive && lost) totals.push(`${lost} of ${status.sources.length} sources lost`);
   if (connected && status.stations.length) {
     const working = status.stations.filter((station) => station.state === "synchronised");
     totals.push(`${working.length} of ${status.stations.length} stations`);

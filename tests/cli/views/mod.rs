@@ -1,5 +1,6 @@
 //! The table and the page, checked against the JSON.
 
+mod aircraft;
 #[cfg(feature = "web")]
 mod page;
 #[cfg(feature = "web")]

@@ -125,6 +125,7 @@ def replay():
         assert list(sight.rows()) == ["400002", "400003", "400001"]
         page.locator("#filter").fill("gon")
         assert list(sight.rows()) == ["400001"]
+        page.locator("#filter").fill("")
 
         page.locator("#tilt").click()
         expect(page.locator("#needle")).to_have_css("rotate", "20deg")

@@ -1,11 +1,28 @@
-//! The page in headless Chromium. The checks are in page.py.
+//! The page in headless Chromium. The checks are in page.py and choices.py.
 
 use crate::common::{ADSBRX, Run, project, python, testbed};
 
 #[track_caller]
 fn check(args: &[&str]) {
-    let script = project("tests/cli/views/page.py");
+    check_in("page.py", args);
+}
+
+#[track_caller]
+fn check_in(script: &str, args: &[&str]) {
+    let script = project("tests/cli/views").join(script);
     python().arg(script).arg(ADSBRX).args(args).run().success();
+}
+
+#[test]
+#[ignore = "needs Chromium and playwright"]
+fn filters_units_and_columns_act_on_the_page_and_outlast_a_reload() {
+    check_in("choices.py", &["choices"]);
+}
+
+#[test]
+#[ignore = "needs Chromium and playwright"]
+fn an_old_position_or_rate_is_not_shown_as_current() {
+    check_in("choices.py", &["ageing"]);
 }
 
 #[test]

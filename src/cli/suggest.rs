@@ -1,0 +1,79 @@
+//! What was probably meant by an input that is no file.
+
+use crate::modes::Frame;
+use crate::net::Endpoint;
+use crate::station::Origin;
+
+/// SoapySDR's usual drivers, each with what people call it once hyphens and case are dropped.
+const RADIOS: [(&str, &[&str]); 8] = [
+    ("rtlsdr", &["rtl", "dongle", "sdr", "radio"]),
+    ("airspy", &[]),
+    ("bladerf", &[]),
+    ("hackrf", &[]),
+    ("lime", &["limesdr"]),
+    ("plutosdr", &["pluto"]),
+    ("sdrplay", &[]),
+    ("uhd", &["usrp"]),
+];
+
+/// Fails with a suggestion if a file is missing, and its name looks like something else.
+pub(super) fn check_input(origin: &Origin) -> anyhow::Result<()> {
+    let Origin::File(path, _) = origin else {
+        return Ok(());
+    };
+    let is_missing = matches!(path.try_exists(), Ok(false));
+    match path.to_str().filter(|_| is_missing).and_then(meaning) {
+        Some(arguments) => anyhow::bail!(
+            "there is no file called {}; did you mean `adsbrx {arguments}`?",
+            path.display()
+        ),
+        None => Ok(()),
+    }
+}
+
+fn meaning(text: &str) -> Option<String> {
+    let word = text.to_lowercase().replace(['-', '_'], "");
+    let is_radio =
+        |(driver, others): &&(&str, &[&str])| *driver == word || others.contains(&&*word);
+    if let Some((driver, _)) = RADIOS.iter().find(is_radio) {
+        return Some(format!("--device {driver}"));
+    }
+    let hex = text.trim_matches(['*', ';']);
+    if hex.parse::<Frame>().is_ok() {
+        return Some(format!("decode {hex}"));
+    }
+    Some(match &*word {
+        "demo" => "--demo".into(),
+        "web" | "map" => "--demo --web".into(),
+        "version" => "--version".into(),
+        "device" | "list" => "devices".into(),
+        "localhost" => format!("beast://{text}"),
+        _ if text.starts_with("driver=") => format!("--device {text}"),
+        _ if text.parse::<std::net::Ipv4Addr>().is_ok() => format!("beast://{text}"),
+        _ => {
+            let endpoint = Endpoint::remote(text, None).ok()?;
+            let scheme = match endpoint.port {
+                1234 => "rtltcp",
+                30002 => "avr",
+                30978 => "uat",
+                _ => "beast",
+            };
+            format!("{scheme}://{endpoint}")
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::meaning;
+
+    #[test]
+    fn a_port_chooses_the_scheme_and_a_file_name_gets_no_guess() {
+        assert_eq!(meaning("pi.local:30002").unwrap(), "avr://pi.local:30002");
+        assert_eq!(meaning("[::1]:1234").unwrap(), "rtltcp://[::1]:1234");
+        assert_eq!(meaning("RTL-SDR").unwrap(), "--device rtlsdr");
+        for name in ["demo.cu8", "logs/12:30", "rtlsdr.iq", "8D4840D6"] {
+            assert_eq!(meaning(name), None, "{name}");
+        }
+    }
+}
