@@ -15,6 +15,8 @@
 //! | `wrap`, `pace` | ending a source early, and holding it back to real time |
 
 pub(crate) mod archive;
+#[cfg(feature = "mqtt")]
+mod broker;
 mod bytes;
 mod demo;
 mod error;
@@ -30,6 +32,8 @@ mod radio;
 mod source;
 mod wrap;
 
+#[cfg(feature = "mqtt")]
+pub(crate) use broker::open_broker;
 pub(crate) use bytes::open_bytes;
 pub(crate) use demo::open_demo;
 pub(crate) use error::InputError;

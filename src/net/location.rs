@@ -16,6 +16,8 @@ pub(crate) enum Location {
     /// An address, and any fallback.
     Connect(Vec<Endpoint>),
     Listen(Endpoint),
+    #[cfg(feature = "mqtt")]
+    Broker(Box<super::broker::Broker>),
 }
 
 /// What follows the `?` of a `udp://` destination.
@@ -35,7 +37,7 @@ impl Location {
         match lossy.split_once(':') {
             _ if lossy.is_empty() => Err("name a file or an address after the =".into()),
             _ if lossy == "-" || lossy == "/dev/stdout" => Ok(Self::Stdio),
-            Some((scheme @ ("udp" | "tcp" | "listen"), _)) => Err(format!(
+            Some((scheme @ ("udp" | "tcp" | "listen" | "mqtt" | "mqtts"), _)) => Err(format!(
                 "write {scheme}://HOST:PORT, or ./{lossy} for a file"
             )),
             _ if Endpoint::is_likely(&lossy) => Err(format!(
@@ -52,11 +54,18 @@ impl Location {
                 Endpoint::remote(address, None)?,
                 UdpOptions::parse(query)?,
             )),
+            #[cfg(feature = "mqtt")]
+            "mqtt" | "mqtts" => {
+                let broker = super::broker::Broker::parse(scheme == "mqtts", rest)?;
+                Ok(Self::Broker(broker.into()))
+            }
+            #[cfg(not(feature = "mqtt"))]
+            "mqtt" | "mqtts" => Err("this adsbrx was built without the feature mqtt".into()),
             "listen" if !query.is_empty() => Err("listen:// takes no options".into()),
             "tcp" => with_fallback(address, query).map(Self::Connect),
             "listen" => Endpoint::local(address).map(Self::Listen),
             _ => Err(format!(
-                "{scheme}:// is not known here; use udp://, tcp://, listen:// or a file's path"
+                "{scheme}:// is not known here; use udp://, tcp://, listen://, mqtt:// or a file's path"
             )),
         }
     }
@@ -119,6 +128,8 @@ impl fmt::Display for Location {
             Self::File(path) => path.display().fmt(f),
             Self::Udp(endpoint, _) => write!(f, "udp://{endpoint}"),
             Self::Connect(endpoints) => write!(f, "tcp://{}", endpoints[0]),
+            #[cfg(feature = "mqtt")]
+            Self::Broker(broker) => broker.fmt(f),
             Self::Listen(endpoint) => write!(f, "listen://{endpoint}"),
         }
     }

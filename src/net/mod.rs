@@ -7,7 +7,10 @@
 //! | `dialler` | connects, and connects again |
 //! | `connection` | reads from a dialled feed |
 //! | `listener` | takes clients, up to a limit |
+//! | `broker` | the client of an MQTT broker |
 
+#[cfg(feature = "mqtt")]
+pub(crate) mod broker;
 mod connection;
 mod dialler;
 mod endpoint;

@@ -30,6 +30,8 @@ mod summary;
 pub(crate) mod table;
 pub(crate) mod tar1090;
 
+#[cfg(feature = "mqtt")]
+pub(crate) use destination::{BrokerBeast, check_broker};
 pub(crate) use destination::{Destination, network_interface, probe};
 pub(crate) use event::{Context, Encoder, Event, Observer, Snapshot, TICK_PERIOD};
 pub(crate) use fanout::Fanout;

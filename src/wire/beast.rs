@@ -61,6 +61,13 @@ pub(crate) fn write(clock: u64, level: u8, payload: &[u8], out: &mut Vec<u8>) {
     }
 }
 
+/// Appends a [`Record::Date`].
+#[cfg(feature = "mqtt")]
+pub(crate) fn write_date(unix_ms: i64, out: &mut Vec<u8>) {
+    out.extend([ESCAPE, DATE]);
+    out.extend(unix_ms.to_le_bytes());
+}
+
 pub(super) fn write_escaped(bytes: &[u8], out: &mut Vec<u8>) {
     for &byte in bytes {
         out.push(byte);

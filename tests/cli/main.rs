@@ -6,6 +6,8 @@
 mod common;
 
 mod asterix;
+#[cfg(feature = "mqtt")]
+mod broker;
 mod compare;
 mod decode;
 mod demod;

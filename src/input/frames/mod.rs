@@ -18,6 +18,8 @@ mod tests;
 mod text;
 mod timeline;
 
+#[cfg(feature = "mqtt")]
+pub(super) use entry::from_record as packet_of;
 pub(crate) use layout::{TimeColumns, TimeFormat, TimeOptions};
 pub(crate) use live::Reader;
 pub(crate) use log::LogReader;

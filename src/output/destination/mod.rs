@@ -5,8 +5,11 @@
 //! | `outlet` | the bounded queue and the thread behind every destination |
 //! | `file` | files, pipes and standard output |
 //! | `tcp`, `client` | a port or a dialled connection, and each consumer on it |
+//! | `broker` | the topics of an MQTT broker |
 //! | `udp`, `packing` | datagrams, and ASTERIX records packed into them |
 
+#[cfg(feature = "mqtt")]
+mod broker;
 mod client;
 mod file;
 mod outlet;
@@ -19,6 +22,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+#[cfg(feature = "mqtt")]
+pub(crate) use broker::{BrokerBeast, check_broker};
 pub(crate) use file::probe;
 pub(super) use outlet::{BATCH_BYTES, LAST_WAIT, Outlet, Pressure, Sink};
 pub(crate) use udp::network_interface;
@@ -56,6 +61,8 @@ impl Destination<'_> {
                 Box::new(udp::UdpSink::open(to, options, format, pressure).map_err(failed)?)
             }
             Location::Connect(to) => Box::new(tcp::TcpSink::connect(to, format, pressure)),
+            #[cfg(feature = "mqtt")]
+            Location::Broker(to) => Box::new(broker::BrokerSink::open(to, format).map_err(failed)?),
             Location::Listen(on) => Box::new(tcp::TcpSink::listen(on, format, pressure)?),
         };
         Outlet::start(sink, location.to_string(), pressure, Arc::clone(stop)).map_err(failed)
