@@ -2,6 +2,9 @@
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
+const BORROW: &str =
+    "`adsbrx readsb ...` and `adsbrx dump1090-fa ...` take their whole command lines";
+
 /// Their flags, and what does the same here.
 const EQUIVALENTS: &[(&[&str], &str)] = &[
     (&["--lat", "--lon"], "--receiver LAT,LON"),
@@ -24,6 +27,8 @@ const EQUIVALENTS: &[(&[&str], &str)] = &[
     (&["--net-sbs-port"], "-o sbs=listen://:PORT"),
     (&["--net-bo-port"], "-o beast=listen://:PORT"),
     (&["--net-json-port"], "-o tracks=listen://:PORT"),
+    (&["--net-bi-port"], "--net-in, or -i beast=listen://:PORT"),
+    (&["--modeac"], "--mode-ac"),
     (&["--net-http-port"], "--web PORT"),
 ];
 
@@ -36,7 +41,11 @@ pub(super) fn explain(error: clap::Error) -> clap::Error {
     match EQUIVALENTS.iter().find(is_theirs) {
         Some((_, ours)) => clap::Error::raw(
             ErrorKind::UnknownArgument,
-            format!("{flag} is a flag of dump1090 or readsb; here, use {ours}\n"),
+            format!("{flag} is a flag of dump1090 or readsb; here, use {ours}. {BORROW}\n"),
+        ),
+        None if super::borrowed::is_flag(flag) => clap::Error::raw(
+            ErrorKind::UnknownArgument,
+            format!("{flag} is a flag of dump1090 or readsb. {BORROW}\n"),
         ),
         None => error,
     }

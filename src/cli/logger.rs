@@ -14,7 +14,7 @@ const DRIVERS: &str = "soapysdr";
 const REMEMBERED_COMPLAINTS: usize = 16;
 
 /// How much to say.
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 #[command(next_help_heading = "Messages")]
 pub(super) struct Verbosity {
     /// Print only warnings and errors on standard error

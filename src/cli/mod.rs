@@ -6,7 +6,7 @@
 //! | `receive`, `mlat` | the flags of a station, and of a network of stations |
 //! | `source`, `publish`, `views` | the groups of flags that those share |
 //! | `config` | the configuration file |
-//! | `dump1090` | the flags of dump1090 and readsb |
+//! | `borrowed`, `dump1090` | the command lines of readsb and dump1090-fa, and advice to those who type their flags |
 //! | `decode`, `asterix`, `bench`, `compare`, `completions` | the other subcommands |
 //! | `values`, `places` | parsers for the values of flags |
 //! | `suggest` | what was probably meant by an input that is no file |
@@ -14,6 +14,7 @@
 
 mod asterix;
 mod bench;
+mod borrowed;
 mod compare;
 mod completions;
 mod config;
@@ -83,6 +84,10 @@ enum Command {
     Asterix(asterix::Args),
     Mlat(Box<mlat::Args>),
     Compare(Box<compare::Args>),
+    /// Run with readsb's command line
+    Readsb,
+    /// Run with dump1090-fa's command line
+    Dump1090Fa,
     /// List the radios that are attached, and the driver modules
     Devices,
     /// Write a simulated capture: of given frames, or of traffic with its truth
@@ -101,6 +106,10 @@ enum Command {
 
 /// Runs the command line. This is the binary's entry point, and no part of the library's promise.
 pub fn main() -> ExitCode {
+    // Their flags would clash with ours, so clap never sees them.
+    if let Some((program, args)) = borrowed::invoked() {
+        return exit::status(stop::catch_signals().and_then(|()| borrowed::run(program, &args)));
+    }
     let (command_line, matches) = parse(std::env::args_os())
         .unwrap_or_else(|error| dump1090::explain(quotable(error)).exit());
     command_line.verbosity.start_logging();
@@ -141,6 +150,9 @@ fn run(command_line: &CommandLine, matches: &ArgMatches) -> anyhow::Result<()> {
         Command::Asterix(args) => asterix::run(args),
         Command::Mlat(args) => mlat::run(args),
         Command::Compare(args) => compare::run(args),
+        Command::Readsb | Command::Dump1090Fa => {
+            Err(usage("put the program's name before any flag"))
+        }
         Command::Devices => source::devices(),
         Command::Simulate(args) => bench::simulate::run(args),
         Command::Ber(args) => bench::ber::run(args),

@@ -12,9 +12,17 @@ use crate::geo::Site;
 use crate::net::{Endpoint, LOOPBACK, Location};
 use crate::output::Format;
 use crate::station::{Config, Output};
+use crate::text::rounded;
+use crate::wire::beast_control::Uuid;
 
 const TRACKING: &str = "Tracking";
 const OUTPUT: &str = "Output";
+const FEEDING: &str = "Feeding other programs";
+
+/// As readsb and dump1090-fa round a position: to about a kilometre.
+const ROUNDED_DECIMALS: i32 = 2;
+/// readsb takes no longer an interval either.
+const LONGEST_REDUCE_INTERVAL_S: f64 = 15.0;
 
 /// dump1090's ports.
 const NET_PORTS: [(Format, u16); 3] = [
@@ -35,6 +43,8 @@ FORMAT
   beast   binary frames with a 12 MHz clock and the signal level
   beast-mlat
           positions by multilateration, for port 30104 of readsb or dump1090-fa
+  beast-reduce
+          the same, thinned for aggregators
   avr     frames in hex, with the clock
   raw     frames in hex
   sbs     BaseStation lines
@@ -55,6 +65,17 @@ pub(super) struct Args {
     #[arg(long, value_name = "LAT,LON[,HEIGHT_M]", value_parser = values::site)]
     #[arg(allow_hyphen_values = true, help_heading = TRACKING)]
     receiver: Option<Site>,
+
+    /// How exactly that position appears in any output, the map included
+    #[arg(
+        long,
+        value_name = "HOW",
+        value_enum,
+        default_value = "exact",
+        ignore_case = true
+    )]
+    #[arg(help_heading = TRACKING)]
+    show_receiver: Shown,
 
     /// Refuse positions farther than this from --receiver
     #[arg(long, value_name = "KM", value_parser = values::positive)]
@@ -84,10 +105,24 @@ pub(super) struct Args {
     net: Vec<String>,
 
     /// Pass results of multilateration that come from a source on to the beast and avr outputs
-    #[arg(long, help_heading = OUTPUT)]
+    #[arg(long, help_heading = FEEDING)]
     forward_mlat: bool,
 
-    /// Keep aircraft.json and receiver.json in this folder, for tar1090
+    /// Keep frames with more corrected bits out of the beast, avr and raw outputs [default: no
+    /// limit, but 1 for beast-reduce]
+    #[arg(long, value_name = "BITS", help_heading = FEEDING)]
+    max_corrected_bits: Option<u8>,
+
+    /// The name by which aggregators know this station; beast-reduce sends it over tcp://
+    #[arg(long, help_heading = FEEDING)]
+    uuid: Option<Uuid>,
+
+    /// About how often beast-reduce sends each aircraft's position and velocity
+    #[arg(long, value_name = "SECONDS", default_value = "0.25", value_parser = parse_interval)]
+    #[arg(help_heading = FEEDING)]
+    reduce_interval: Duration,
+
+    /// Keep aircraft.json and readsb's other files in this folder, for tar1090 and graphs1090
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath, help_heading = OUTPUT)]
     write_json: Option<PathBuf>,
 
@@ -101,6 +136,26 @@ pub(super) struct Args {
 
     #[command(flatten)]
     views: views::Args,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+enum Shown {
+    Exact,
+    /// To two decimals; distances and bearings then count from there
+    Rounded,
+    /// Not at all, and no distances or bearings either
+    Hidden,
+}
+
+fn parse_interval(text: &str) -> Result<Duration, String> {
+    let seconds = text
+        .trim()
+        .parse()
+        .ok()
+        .filter(|seconds| (0.0..=LONGEST_REDUCE_INTERVAL_S).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or(format!("give 0 to {LONGEST_REDUCE_INTERVAL_S} seconds"))
 }
 
 /// `FORMAT[=DEST]`.
@@ -123,6 +178,8 @@ fn output(format: Format, location: Location) -> Output {
     Output {
         formats: vec![format],
         location,
+        max_corrected_bits: None,
+        uuid: None,
     }
 }
 
@@ -133,7 +190,9 @@ impl Args {
             sources: Vec::new(),
             network: None,
             own_files: Vec::new(),
-            receiver: self.receiver,
+            receiver: self.receiver(),
+            hides_receiver: self.show_receiver == Shown::Hidden,
+            reduce_interval: self.reduce_interval,
             max_range_m: self.max_range.map(|km| km * 1e3),
             expire: self.expire,
             db_file: self.db_file.clone(),
@@ -145,6 +204,16 @@ impl Args {
             web: self.views.web(),
             stats: self.stats,
         })
+    }
+
+    /// Unless it may be shown exactly, the exact position is not used at all, so nothing can leak it.
+    fn receiver(&self) -> Option<Site> {
+        let mut site = self.receiver?;
+        if self.show_receiver != Shown::Exact {
+            site.position.lat = rounded(site.position.lat, ROUNDED_DECIMALS);
+            site.position.lon = rounded(site.position.lon, ROUNDED_DECIMALS);
+        }
+        Some(site)
     }
 
     fn outputs(&self, mut all: Vec<Output>) -> Vec<Output> {
@@ -166,6 +235,12 @@ impl Args {
                 })
             };
             all.extend(NET_PORTS.map(|(format, port)| output(format, on(port))));
+        }
+        for output in &mut all {
+            output.max_corrected_bits = output.max_corrected_bits.or(self.max_corrected_bits);
+            output.uuid = output.uuid.or(self
+                .uuid
+                .filter(|_| output.formats == [Format::BeastReduce]));
         }
         all
     }

@@ -7,7 +7,7 @@ use num_complex::Complex32;
 
 use super::{Forwarding, Health, Records};
 use crate::geo::Site;
-use crate::input::Pace;
+use crate::input::{Monitor, Pace};
 use crate::mlat::Fix;
 use crate::modes::Reception;
 use crate::text::without_folders;
@@ -23,6 +23,11 @@ pub(crate) const TICK_PERIOD: Duration = Duration::from_millis(250);
 pub(crate) struct Context {
     /// The sources, as the user would name them.
     pub(crate) sources: Vec<String>,
+    /// For each of them, whether it is the station's own and no feed or port.
+    pub(crate) local_sources: Vec<bool>,
+    /// The first radio, whose gain can be changed.
+    pub(crate) radio: Option<Monitor>,
+    /// Where the station is, as far as that may be published.
     pub(crate) receiver: Option<Site>,
     pub(crate) max_range_m: Option<f64>,
     /// The silence after which an aircraft is forgotten.

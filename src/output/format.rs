@@ -17,6 +17,8 @@ pub(crate) enum Format {
     Beast,
     /// Results of multilateration alone, as Beast.
     BeastMlat,
+    /// Beast, thinned for aggregators.
+    BeastReduce,
     Avr,
     Raw,
     Sbs,
@@ -32,6 +34,7 @@ const NAMES: &[(Format, &str)] = &[
     (Format::Cat020, "cat020"),
     (Format::Beast, "beast"),
     (Format::BeastMlat, "beast-mlat"),
+    (Format::BeastReduce, "beast-reduce"),
     (Format::Avr, "avr"),
     (Format::Raw, "raw"),
     (Format::Sbs, "sbs"),
@@ -44,13 +47,17 @@ impl Format {
     }
 
     pub(crate) fn is_binary(self) -> bool {
-        self.is_asterix() || matches!(self, Self::Beast | Self::BeastMlat)
+        self.is_asterix() || self.is_beast()
+    }
+
+    pub(crate) fn is_beast(self) -> bool {
+        matches!(self, Self::Beast | Self::BeastReduce | Self::BeastMlat)
     }
 
     /// What tells a TCP client that a silent link is alive, as dump1090 sends it.
     pub(super) fn heartbeat(self) -> Option<&'static [u8]> {
         match self {
-            Self::Beast | Self::BeastMlat => Some(beast::HEARTBEAT),
+            _ if self.is_beast() => Some(beast::HEARTBEAT),
             Self::Avr | Self::Raw => Some(avr::HEARTBEAT),
             Self::Sbs => Some(sbs::HEARTBEAT),
             _ => None,

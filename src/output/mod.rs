@@ -5,7 +5,7 @@
 //! | `event`, `health` | what happens in a run, and how the station is doing |
 //! | `fanout` | gives each event to every output |
 //! | `format`, `records` | the formats by name, and the buffer that they are written into |
-//! | `frames`, `results`, `json`, `sbs`, `asterix` | the encoders |
+//! | `frames`, `reduce`, `results`, `json`, `sbs`, `asterix` | the encoders |
 //! | `table`, `tar1090` | the terminal's table, and the files of `--write-json` |
 //! | `summary`, `recent` | an aircraft and the station's rates, as the table and the page show them |
 //! | `destination` | files and sockets |
@@ -24,6 +24,7 @@ pub(crate) mod notices;
 mod recent;
 pub(crate) mod recorder;
 mod records;
+mod reduce;
 mod results;
 mod sbs;
 mod summary;
@@ -32,7 +33,7 @@ pub(crate) mod tar1090;
 
 #[cfg(feature = "mqtt")]
 pub(crate) use destination::{BrokerBeast, check_broker};
-pub(crate) use destination::{Destination, network_interface, probe};
+pub(crate) use destination::{Destination, PeerState, network_interface, probe};
 pub(crate) use event::{Context, Encoder, Event, Observer, Snapshot, TICK_PERIOD};
 pub(crate) use fanout::Fanout;
 pub(crate) use format::Format;
@@ -40,6 +41,7 @@ pub(crate) use frames::{Forwarding, FrameEncoder, Framing};
 pub(crate) use health::{Health, Sampling, SourceHealth};
 pub(crate) use recent::Recent;
 pub(crate) use records::Records;
+pub(crate) use reduce::ReduceEncoder;
 pub(crate) use results::ResultEncoder;
 pub(crate) use sbs::SbsEncoder;
 pub(crate) use summary::Summary;

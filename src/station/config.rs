@@ -11,6 +11,7 @@ use crate::geo::Site;
 use crate::input::{FileOptions, Protocol, RadioSettings};
 use crate::net::{Endpoint, Location};
 use crate::output::{Format, asterix};
+use crate::wire::beast_control::Uuid;
 
 /// A mistake in what the user asked for, as opposed to a failure in doing it.
 #[derive(Debug, thiserror::Error)]
@@ -29,6 +30,8 @@ pub(crate) struct Config {
     /// Files that were read to make this, which no output may overwrite.
     pub(crate) own_files: Vec<PathBuf>,
     pub(crate) receiver: Option<Site>,
+    /// Neither the receiver's position nor any distance from it is published.
+    pub(crate) hides_receiver: bool,
     pub(crate) max_range_m: Option<f64>,
     /// The silence after which an aircraft is forgotten.
     pub(crate) expire: Duration,
@@ -39,6 +42,8 @@ pub(crate) struct Config {
     /// Results of multilateration go to the Beast and AVR outputs too.
     pub(crate) forward_mlat: bool,
     pub(crate) outputs: Vec<Output>,
+    /// How often `beast-reduce` sends an aircraft's fields.
+    pub(crate) reduce_interval: Duration,
     pub(crate) asterix: asterix::Settings,
     /// The folder for tar1090's files.
     pub(crate) write_json: Option<PathBuf>,
@@ -142,6 +147,10 @@ impl Origin {
 pub(crate) struct Output {
     pub(crate) formats: Vec<Format>,
     pub(crate) location: Location,
+    /// A raw output withholds a frame that needed more correction than this.
+    pub(crate) max_corrected_bits: Option<u8>,
+    /// The name that a dialled Beast output gives to its aggregator.
+    pub(crate) uuid: Option<Uuid>,
 }
 
 /// The map's server.

@@ -108,9 +108,18 @@ fn context(config: &Config, sources: &[Opened]) -> Context {
         position,
         height_m: 0.0,
     });
+    let is_radio = |source: &&Opened| source.is_local && source.description.pace == Pace::Live;
     Context {
         sources: all().map(|source| source.name.clone()).collect(),
-        receiver: config.receiver.or(own_site),
+        local_sources: sources.iter().map(|source| source.is_local).collect(),
+        radio: sources
+            .iter()
+            .find(is_radio)
+            .map(|source| source.description.monitor.clone()),
+        receiver: config
+            .receiver
+            .or(own_site)
+            .filter(|_| !config.hides_receiver),
         max_range_m: config.max_range_m,
         expire: config.expire,
         pace: all().map(|source| source.pace).max().unwrap_or_default(),

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::Context as _;
 
@@ -14,8 +15,12 @@ use crate::output::table::{FinalTable, LiveTable};
 use crate::output::tar1090::JsonFolder;
 use crate::output::{
     self, Context, Destination, Encoder, Event, Fanout, Format, FrameEncoder, Framing, Observer,
-    ResultEncoder, SbsEncoder,
+    PeerState, ReduceEncoder, ResultEncoder, SbsEncoder,
 };
+use crate::wire::beast_control;
+
+/// Both readsb and dump1090-fa withhold a frame with more, and the aggregators expect that.
+const AGGREGATORS_CORRECTED_BITS: u8 = 1;
 
 /// The files that the outputs write.
 pub(super) fn paths(config: &Config) -> Vec<PathBuf> {
@@ -56,11 +61,15 @@ pub(super) fn open(config: &Config, context: &Context, stop: &Stop) -> anyhow::R
     if let Some(web) = &config.web {
         fanout.add_observer(serve(web, context)?);
     }
+    let mut connectors = Vec::new();
     for output in sockets {
-        add(&mut fanout, output, config, context, stop)?;
+        let peer = add(&mut fanout, output, config, context, stop)?;
+        if let Location::Connect(endpoints) = &output.location {
+            connectors.push((endpoints[0].clone(), peer));
+        }
     }
     if let Some(folder) = &config.write_json {
-        fanout.add_observer(Box::new(JsonFolder::open(folder, context)?));
+        fanout.add_observer(Box::new(JsonFolder::open(folder, context, connectors)?));
     }
     for output in files {
         add(&mut fanout, output, config, context, stop)?;
@@ -78,21 +87,30 @@ fn add(
     config: &Config,
     context: &Context,
     stop: &Stop,
-) -> anyhow::Result<()> {
+) -> anyhow::Result<Arc<PeerState>> {
+    let peer = Arc::default();
     let (format, location) = (output.formats[0], &output.location);
     if format == Format::Table && *location == Location::Stdio {
         fanout.add_observer(table(config, context, stop)?);
-        return Ok(());
+        return Ok(peer);
     }
+    let is_dialled_beast = format.is_beast() && matches!(location, Location::Connect(_));
     let destination = Destination {
         location,
         format,
         pace: context.pace,
+        greeting: output
+            .uuid
+            .filter(|_| is_dialled_beast)
+            .map(beast_control::greeting)
+            .unwrap_or_default(),
+        peer: Arc::clone(&peer),
         is_alone: config.outputs.len() == 1 && config.web.is_none() && config.write_json.is_none(),
     };
-    let encode = |&format| encoder(format, output, config, context);
+    let encode = |&format| encoder(format, output, config, context, &peer);
     let encoders = output.formats.iter().filter_map(encode).collect();
-    Ok(fanout.add_channel(&destination, encoders, stop)?)
+    fanout.add_channel(&destination, encoders, stop)?;
+    Ok(peer)
 }
 
 fn encoder(
@@ -100,7 +118,10 @@ fn encoder(
     output: &Output,
     config: &Config,
     context: &Context,
+    peer: &Arc<PeerState>,
 ) -> Option<Box<dyn Encoder>> {
+    let frames = |framing| FrameEncoder::new(framing, context, output.max_corrected_bits);
+    let is_tcp = matches!(output.location, Location::Connect(_) | Location::Listen(_));
     let (asterix, network) = (&config.asterix, output.location.is_network());
     Some(match format {
         Format::Json => Box::new(JsonEncoder::new(context)),
@@ -113,10 +134,21 @@ fn encoder(
             let frames = FrameEncoder::new(Framing::Beast, context);
             Box::new(output::BrokerBeast::new(frames))
         }
-        Format::Beast => Box::new(FrameEncoder::new(Framing::Beast, context)),
+        Format::Beast => Box::new(frames(Framing::Beast).offering_verbatim(is_tcp)),
+        Format::BeastReduce => {
+            let limit = output
+                .max_corrected_bits
+                .or(Some(AGGREGATORS_CORRECTED_BITS));
+            let frames = FrameEncoder::new(Framing::Beast, context, limit);
+            Box::new(ReduceEncoder::new(
+                frames,
+                config.reduce_interval,
+                Arc::clone(peer),
+            ))
+        }
         Format::BeastMlat => Box::new(ResultEncoder),
-        Format::Avr => Box::new(FrameEncoder::new(Framing::Avr, context)),
-        Format::Raw => Box::new(FrameEncoder::new(Framing::Raw, context)),
+        Format::Avr => Box::new(frames(Framing::Avr)),
+        Format::Raw => Box::new(frames(Framing::Raw)),
         Format::Sbs => Box::new(SbsEncoder),
         Format::None => return None,
     })

@@ -39,7 +39,11 @@ impl Publisher {
         fanout: Fanout,
         database: Database,
     ) -> Self {
-        if context.max_range_m.is_some() && context.receiver.is_none() {
+        let receiver = config
+            .receiver
+            .or(context.receiver)
+            .map(|site| site.position);
+        if context.max_range_m.is_some() && receiver.is_none() {
             log::warn!("--max-range does nothing without --receiver");
         }
         let source = |name: &String| SourceHealth {
@@ -48,7 +52,8 @@ impl Publisher {
         };
         Self {
             tracker: Tracker::new(TrackerConfig {
-                receiver: context.receiver.map(|site| site.position),
+                receiver,
+                hides_receiver: config.hides_receiver,
                 max_range_m: context.max_range_m,
                 expire: context.expire,
             })

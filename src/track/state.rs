@@ -73,7 +73,7 @@ impl Track {
                 method: Some(CprMethod::Plain),
                 utc_synchronised: report.utc_synchronised,
                 integrity: effects.integrity.unwrap_or_default(),
-                ..Place::new(position, config.receiver)
+                ..Place::new(position, config.origin())
             };
             self.take_place(place, origin, effects);
         }

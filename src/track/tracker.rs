@@ -35,6 +35,15 @@ pub struct TrackerConfig {
     pub max_range_m: Option<f64>,
     /// The silence after which an aircraft is forgotten: a minute by default.
     pub expire: Duration,
+    /// No distance or bearing is given, as they would tell where the receiver is.
+    pub(crate) hides_receiver: bool,
+}
+
+impl TrackerConfig {
+    /// The place that distances and bearings count from.
+    pub(super) fn origin(&self) -> Option<Position> {
+        self.receiver.filter(|_| !self.hides_receiver)
+    }
 }
 
 impl Default for TrackerConfig {
@@ -43,6 +52,7 @@ impl Default for TrackerConfig {
             receiver: None,
             max_range_m: None,
             expire: Duration::from_secs(60),
+            hides_receiver: false,
         }
     }
 }
@@ -218,7 +228,7 @@ impl Tracker {
             self.insert(address, time)?;
         }
         let track = self.tracks.get_mut(&address)?.nearest(position)?;
-        let place = Place::new(position, self.config.receiver);
+        let place = Place::new(position, self.config.origin());
         track.take_fix(time, place, altitude_ft, velocity);
         Some(&track.aircraft)
     }

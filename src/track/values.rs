@@ -346,7 +346,7 @@ impl Track {
                     odd: cpr.odd,
                     utc_synchronised: message.is_utc_synchronised(),
                     integrity: effects.integrity.unwrap_or_default(),
-                    ..Place::new(position, config.receiver)
+                    ..Place::new(position, config.origin())
                 };
                 self.take_place(place, origin, effects);
             }

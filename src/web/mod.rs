@@ -56,7 +56,7 @@ impl Web {
         let (states, readers) = watch::channel(history.next_state(empty, false));
         let routes = routes::routes(
             readers,
-            tar1090::receiver_json(context),
+            tar1090::receiver_json(context, false),
             origin.unwrap_or(""),
         );
         let address = listener.local_addr()?;

@@ -5,6 +5,7 @@
 //! | `packet` | what a receiver heard, on any link |
 //! | `clock` | the 48-bit clock of Beast and AVR, and the values that are marks and not times |
 //! | `beast` | the binary format |
+//! | `beast_control` | a Beast client's settings, and the greeting and ping of aggregators |
 //! | `avr` | frames as lines of hex |
 //! | `dump` | Beast with dates, as in readsb's dumps and our archive |
 //! | `dump978` | UAT messages as lines of hex |
@@ -12,6 +13,7 @@
 
 pub(crate) mod avr;
 pub(crate) mod beast;
+pub(crate) mod beast_control;
 pub(crate) mod clock;
 pub(crate) mod dump;
 pub(crate) mod dump978;

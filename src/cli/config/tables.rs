@@ -10,6 +10,7 @@ use crate::cli::source::Settings;
 use crate::net::Location;
 use crate::output::Format;
 use crate::station::{Origin, Output, SourceConfig};
+use crate::wire::beast_control::Uuid;
 
 /// A name goes into every JSON line, and into the labels of the metrics.
 const MAX_NAME_CHARS: usize = 64;
@@ -140,6 +141,12 @@ pub(super) struct OutputKeys {
     #[arg(long, default_value = "-", value_hint = ValueHint::FilePath)]
     #[arg(value_parser = OsStringValueParser::new().try_map(|text| Location::parse(&text)))]
     to: Location,
+
+    #[arg(long)]
+    max_corrected_bits: Option<u8>,
+
+    #[arg(long)]
+    uuid: Option<Uuid>,
 }
 
 impl OutputKeys {
@@ -148,6 +155,8 @@ impl OutputKeys {
         Ok(Output {
             formats: vec![keys.format],
             location: keys.to,
+            max_corrected_bits: keys.max_corrected_bits,
+            uuid: keys.uuid,
         })
     }
 }

@@ -8,6 +8,9 @@ use std::time::{Duration, Instant};
 
 use socket2::{SockRef, TcpKeepalive};
 
+use crate::output::records::Audience;
+use crate::wire::beast_control::{self, Request, RequestParser};
+
 /// A client that takes nothing for this long, with its buffers full, is stuck.
 const STALL_LIMIT: Duration = Duration::from_secs(10);
 /// Left alone, the kernel would hide megabytes of stale data for each stuck client.
@@ -17,7 +20,29 @@ const KEEPALIVE: TcpKeepalive = TcpKeepalive::new()
     .with_time(Duration::from_secs(30))
     .with_interval(Duration::from_secs(10));
 /// Beast clients send a few bytes of settings. A flood is read no faster than this in a round.
-const DISCARD_BYTES: usize = 16 << 10;
+const READ_BYTES: usize = 16 << 10;
+
+/// How long readsb sends less when it is asked to.
+const SLOW_DOWN: Duration = Duration::from_secs(15);
+
+/// What a Beast client has asked for.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Settings {
+    refuses_mode_ac: bool,
+    is_verbatim: bool,
+    is_local_only: bool,
+}
+
+impl Settings {
+    pub(super) fn want(self, record: Audience) -> bool {
+        let is_refused =
+            record.is_mode_ac && self.refuses_mode_ac || record.is_remote && self.is_local_only;
+        !is_refused
+            && record
+                .is_verbatim
+                .is_none_or(|is_verbatim| is_verbatim == self.is_verbatim)
+    }
+}
 
 /// Why a client is no longer served.
 #[derive(Debug, thiserror::Error)]
@@ -41,10 +66,17 @@ pub(super) struct Client {
     last_progress: Instant,
     /// It has closed its sending side. It may still be reading, as `nc </dev/null` is.
     pub(super) half_closed: bool,
+    /// None unless the link carries Beast.
+    requests: Option<RequestParser>,
+    pub(super) settings: Settings,
+    /// The count of its last ping, and when that came.
+    ping: Option<(u32, Instant)>,
+    /// When it last asked for less.
+    slowed: Option<Instant>,
 }
 
 impl Client {
-    pub(super) fn new(stream: TcpStream) -> io::Result<Self> {
+    pub(super) fn new(stream: TcpStream, is_beast: bool) -> io::Result<Self> {
         stream.set_nonblocking(true)?;
         stream.set_nodelay(true)?;
         let socket = SockRef::from(&stream);
@@ -58,6 +90,10 @@ impl Client {
             queued_bytes: 0,
             last_progress: Instant::now(),
             half_closed: false,
+            requests: is_beast.then(RequestParser::default),
+            settings: Settings::default(),
+            ping: None,
+            slowed: None,
         })
     }
 
@@ -66,6 +102,9 @@ impl Client {
     }
 
     pub(super) fn enqueue(&mut self, records: &Arc<[u8]>) {
+        if records.is_empty() {
+            return;
+        }
         if self.queue.is_empty() {
             self.last_progress = Instant::now();
         }
@@ -95,14 +134,53 @@ impl Client {
         Ok(())
     }
 
-    /// Reads and forgets what the client has sent.
-    pub(super) fn discard_input(&mut self) -> Result<(), Departure> {
+    /// Reads what the client has sent. On a Beast link its requests are obeyed.
+    pub(super) fn read_input(&mut self) -> Result<(), Departure> {
         if let Some(error) = self.stream.take_error()? {
             return Err(error.into());
         }
-        let read = unless_busy(self.stream.read(&mut [0; DISCARD_BYTES]))?;
+        let mut bytes = [0; READ_BYTES];
+        let read = unless_busy(self.stream.read(&mut bytes))?;
         self.half_closed = read == Some(0);
+        let mut was_pinged = false;
+        for &byte in &bytes[..read.unwrap_or(0)] {
+            let Some(request) = self.requests.as_mut().and_then(|parser| parser.push(byte)) else {
+                continue;
+            };
+            let before = self.settings;
+            match request {
+                Request::ModeAc(is_on) => self.settings.refuses_mode_ac = !is_on,
+                Request::Verbatim(is_on) => self.settings.is_verbatim = is_on,
+                Request::LocalOnly(is_on) => self.settings.is_local_only = is_on,
+                Request::Ping(count) => {
+                    (self.ping, was_pinged) = (Some((count, Instant::now())), true)
+                }
+                Request::SlowDown => self.slowed = Some(Instant::now()),
+            }
+            if self.settings != before {
+                log::debug!("beast client {} asks for {request:?}", self.peer);
+            }
+        }
+        if was_pinged {
+            self.enqueue_pong();
+        }
         Ok(())
+    }
+
+    /// An aggregator measures its feeder's delay by the answers, so each write carries one.
+    pub(super) fn enqueue_pong(&mut self) {
+        if let Some((count, received)) = self.ping {
+            let passed = received.elapsed().as_millis() as u32;
+            self.enqueue(&beast_control::pong(count.wrapping_add(passed)).into());
+        }
+    }
+
+    pub(super) fn is_idle_for(&self, time: Duration) -> bool {
+        self.queue.is_empty() && self.last_progress.elapsed() >= time
+    }
+
+    pub(super) fn is_congested(&self) -> bool {
+        self.slowed.is_some_and(|asked| asked.elapsed() < SLOW_DOWN)
     }
 }
 

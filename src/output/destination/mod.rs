@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `outlet` | the bounded queue and the thread behind every destination |
 //! | `file` | files, pipes and standard output |
-//! | `tcp`, `client` | a port or a dialled connection, and each consumer on it |
+//! | `tcp`, `client`, `peer` | a port or a dialled connection, each consumer on it, and how it is doing |
 //! | `broker` | the topics of an MQTT broker |
 //! | `udp`, `packing` | datagrams, and ASTERIX records packed into them |
 
@@ -14,6 +14,7 @@ mod client;
 mod file;
 mod outlet;
 mod packing;
+mod peer;
 mod tcp;
 mod udp;
 
@@ -26,6 +27,7 @@ use std::time::Duration;
 pub(crate) use broker::{BrokerBeast, check_broker};
 pub(crate) use file::probe;
 pub(super) use outlet::{BATCH_BYTES, LAST_WAIT, Outlet, Pressure, Sink};
+pub(crate) use peer::PeerState;
 pub(crate) use udp::network_interface;
 
 use super::Format;
@@ -42,6 +44,9 @@ pub(crate) struct Destination<'a> {
     pub(crate) pace: Pace,
     /// The run has no other output.
     pub(crate) is_alone: bool,
+    /// What each TCP connection begins with.
+    pub(crate) greeting: Vec<u8>,
+    pub(crate) peer: Arc<PeerState>,
 }
 
 impl Destination<'_> {
@@ -60,10 +65,10 @@ impl Destination<'_> {
             Location::Udp(to, options) => {
                 Box::new(udp::UdpSink::open(to, options, format, pressure).map_err(failed)?)
             }
-            Location::Connect(to) => Box::new(tcp::TcpSink::connect(to, format, pressure)),
+            Location::Connect(to) => Box::new(tcp::TcpSink::connect(to, self, pressure)),
             #[cfg(feature = "mqtt")]
             Location::Broker(to) => Box::new(broker::BrokerSink::open(to, format).map_err(failed)?),
-            Location::Listen(on) => Box::new(tcp::TcpSink::listen(on, format, pressure)?),
+            Location::Listen(on) => Box::new(tcp::TcpSink::listen(on, self, pressure)?),
         };
         Outlet::start(sink, location.to_string(), pressure, Arc::clone(stop)).map_err(failed)
     }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::client::{Client, Departure};
-use super::{POLL_PERIOD, Pressure, Sink};
+use super::client::{Client, Departure, Settings};
+use super::{Destination, POLL_PERIOD, PeerState, Pressure, Sink};
 use crate::net::{Dialler, Endpoint, Listener, MAX_CLIENTS, Warnings};
 use crate::output::{Format, Records};
 
@@ -27,9 +27,10 @@ const FIRST_CALL_PATIENCE: Duration = Duration::from_secs(10);
 pub(super) struct TcpSink {
     role: Role,
     format: Format,
+    greeting: Arc<[u8]>,
+    peer: Arc<PeerState>,
     pressure: Pressure,
     clients: Vec<Client>,
-    last_sent: Instant,
     last_read: Instant,
     warnings: Warnings,
 }
@@ -41,41 +42,51 @@ enum Role {
 }
 
 impl TcpSink {
-    pub(super) fn listen(on: &Endpoint, format: Format, pressure: Pressure) -> io::Result<Self> {
-        let listener = Listener::bind(on, &format.to_string())?;
-        Ok(Self::new(Role::Listener(listener), format, pressure))
+    pub(super) fn listen(
+        on: &Endpoint,
+        wanted: &Destination<'_>,
+        pressure: Pressure,
+    ) -> io::Result<Self> {
+        let listener = Listener::bind(on, &wanted.format.to_string())?;
+        Ok(Self::new(Role::Listener(listener), wanted, pressure))
     }
 
-    pub(super) fn connect(to: &[Endpoint], format: Format, pressure: Pressure) -> Self {
+    pub(super) fn connect(to: &[Endpoint], wanted: &Destination<'_>, pressure: Pressure) -> Self {
         let dialler = Dialler::new(to, "The other outputs go on without it");
-        Self::new(Role::Caller(dialler, FIRST_CALL_PATIENCE), format, pressure)
+        Self::new(Role::Caller(dialler, FIRST_CALL_PATIENCE), wanted, pressure)
     }
 
-    fn new(role: Role, format: Format, pressure: Pressure) -> Self {
+    fn new(role: Role, wanted: &Destination<'_>, pressure: Pressure) -> Self {
         Self {
             role,
-            format,
+            format: wanted.format,
+            greeting: wanted.greeting.as_slice().into(),
+            peer: Arc::clone(&wanted.peer),
             pressure,
             clients: Vec::new(),
-            last_sent: Instant::now(),
             last_read: Instant::now(),
             warnings: Warnings::default(),
         }
     }
 
     fn admit(&mut self) {
-        match &mut self.role {
-            Role::Listener(listener) => {
-                let arrivals = listener.arrivals().into_iter();
-                let clients = arrivals.flat_map(|(stream, _)| Client::new(stream));
-                clients.for_each(|client| self.add(client));
-            }
+        let arrivals = match &mut self.role {
+            Role::Listener(listener) => listener
+                .arrivals()
+                .into_iter()
+                .map(|(stream, _)| stream)
+                .collect(),
+            Role::Caller(..) if !self.clients.is_empty() => Vec::new(),
             Role::Caller(dialler, patience) => {
-                if self.clients.is_empty() {
-                    let stream = dialler.poll(std::mem::take(patience));
-                    self.clients
-                        .extend(stream.and_then(|stream| Client::new(stream).ok()));
-                }
+                Vec::from_iter(dialler.poll(std::mem::take(patience)))
+            }
+        };
+        for stream in arrivals {
+            if let Ok(mut client) = Client::new(stream, self.format.is_beast()) {
+                client.enqueue(&self.greeting);
+                // A client sends its settings as it connects.
+                client.read_input().ok();
+                self.add(client);
             }
         }
     }
@@ -85,7 +96,7 @@ impl TcpSink {
         // Those that have hung up without a word are the first to make room.
         if self.clients.len() == MAX_CLIENTS {
             self.clients
-                .retain_mut(|other| other.discard_input().is_ok() && !other.half_closed);
+                .retain_mut(|other| other.read_input().is_ok() && !other.half_closed);
         }
         if self.clients.len() < MAX_CLIENTS {
             log::debug!("{format} client {peer} connected");
@@ -126,28 +137,46 @@ impl TcpSink {
         });
     }
 
-    fn broadcast(&mut self, bytes: &[u8]) {
-        let shared = Arc::from(bytes);
+    /// Gives each client the bytes that its settings call for. Those who agree share them.
+    fn broadcast(&mut self, bytes_for: impl Fn(Settings) -> Vec<u8>) {
+        let mut made = Vec::<(Settings, Arc<[u8]>)>::new();
         for client in &mut self.clients {
-            client.enqueue(&shared);
+            let known = made
+                .iter()
+                .position(|(settings, _)| *settings == client.settings);
+            let index = known.unwrap_or_else(|| {
+                made.push((client.settings, bytes_for(client.settings).into()));
+                made.len() - 1
+            });
+            if !made[index].1.is_empty() {
+                client.enqueue_pong();
+                client.enqueue(&made[index].1);
+            }
         }
-        self.last_sent = Instant::now();
     }
 }
 
 impl Sink for TcpSink {
     fn deliver(&mut self, records: &Records) -> io::Result<()> {
-        if self.last_read.elapsed() >= POLL_PERIOD {
+        // A dialled peer is read every time, as any delay counts against its ping.
+        if self.last_read.elapsed() >= POLL_PERIOD || matches!(self.role, Role::Caller(..)) {
             self.last_read = Instant::now();
-            self.serve(Client::discard_input);
+            self.serve(Client::read_input);
         }
         self.admit();
         if !records.bytes().is_empty() {
-            self.broadcast(records.bytes());
-        } else if let Some(heartbeat) = self.format.heartbeat()
-            && self.last_sent.elapsed() >= HEARTBEAT_PERIOD
-        {
-            self.broadcast(heartbeat);
+            self.broadcast(|settings| records.select(|audience| settings.want(audience)));
+        }
+        if let Some(heartbeat) = self.format.heartbeat() {
+            let silent = self
+                .clients
+                .iter_mut()
+                .filter(|client| client.is_idle_for(HEARTBEAT_PERIOD));
+            silent.for_each(|client| client.enqueue(&heartbeat.into()));
+        }
+        let is_congested = self.clients.iter().any(Client::is_congested);
+        if matches!(self.role, Role::Caller(..)) {
+            self.peer.update(!self.clients.is_empty(), is_congested);
         }
         self.serve(Client::write);
         if self.pressure == Pressure::Wait {
@@ -171,7 +200,7 @@ impl Sink for TcpSink {
         }
         // Closing a socket with unread input resets it, and the client would lose the last records.
         for client in &mut self.clients {
-            client.discard_input().ok();
+            client.read_input().ok();
         }
     }
 }

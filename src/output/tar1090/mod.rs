@@ -1,7 +1,15 @@
-//! aircraft.json and receiver.json, in the field names that readsb writes and tar1090 reads.
+//! The files that readsb writes and that tar1090 and graphs1090 read, in their field names.
+//!
+//! | module | job |
+//! |---|---|
+//! | `entry` | an aircraft in aircraft.json |
+//! | `stats`, `outline` | stats.json and outline.json |
+//! | `folder` | keeps them all in the folder of `--write-json` |
 
 mod entry;
 mod folder;
+mod outline;
+mod stats;
 
 use std::time::Duration;
 
@@ -36,7 +44,8 @@ pub(crate) fn aircraft_json(snapshot: Snapshot<'_>, out: &mut Vec<u8>) {
     out.push(b'\n');
 }
 
-pub(crate) fn receiver_json(context: &Context) -> Vec<u8> {
+/// `has_outline` tells tar1090 to ask for outline.json.
+pub(crate) fn receiver_json(context: &Context, has_outline: bool) -> Vec<u8> {
     let mut file = json!({
         "version": concat!("adsbrx ", env!("CARGO_PKG_VERSION")),
         "refresh": REFRESH.as_millis(),
@@ -45,6 +54,7 @@ pub(crate) fn receiver_json(context: &Context) -> Vec<u8> {
     if let Some(site) = context.receiver {
         file["lat"] = site.position.lat.into();
         file["lon"] = site.position.lon.into();
+        file["outlineJson"] = has_outline.into();
     }
     format!("{file}\n").into_bytes()
 }

@@ -110,6 +110,7 @@ pub(super) fn open(config: &NetworkConfig, stats: Option<Duration>) -> anyhow::R
     Ok(Opened {
         description,
         is_receiver: false,
+        is_local: false,
         start: Box::new(move || Ok(Box::new(stage))),
     })
 }

@@ -182,6 +182,7 @@ fn ready(wanted: &SourceConfig, source: Source, stop: &Stop) -> Opened {
     Opened {
         description: source.description.clone(),
         is_receiver: matches!(&source.stream, Stream::Samples(info, _) if info.covers_mode_s()),
+        is_local: wanted.origin.is_file() || matches!(source.stream, Stream::Samples(..)),
         start: Box::new(move || stage(&wanted, source, &stop)),
     }
 }
@@ -212,7 +213,8 @@ fn awaited(wanted: &SourceConfig, name: &str, stop: &Stop) -> Opened {
     };
     Opened {
         description,
-        is_receiver: false,
+        is_receiver: wanted.radio.centre_hz.is_none_or(|hertz| hertz > 1e9),
+        is_local: true,
         start: Box::new(move || Ok(Box::new(stage))),
     }
 }

@@ -61,6 +61,8 @@ pub(in crate::station) struct Opened {
     pub(in crate::station) description: Description,
     /// It gives samples of 1090 MHz, so its frames have the most exact clock.
     pub(in crate::station) is_receiver: bool,
+    /// It is the station's own radio or file, and no feed or port.
+    pub(in crate::station) is_local: bool,
     /// Makes the stage on the source's own thread. A recording is emptied only then.
     pub(in crate::station) start: Box<dyn FnOnce() -> anyhow::Result<Box<dyn Stage>> + Send>,
 }

@@ -1,6 +1,8 @@
 //! The command line, the pipeline and the destinations.
 
+mod borrowed;
 mod config;
+mod feeding;
 mod files;
 mod namespace;
 mod peers;
@@ -10,6 +12,7 @@ mod tar1090;
 mod tcp;
 mod udp;
 mod usage;
+mod whole;
 
 use std::fs;
 use std::io::Write;
