@@ -162,6 +162,8 @@ fn a_command_gets_the_capture_by_path_or_as_its_input_and_may_print_avr_or_beast
         let count = result["frames"]["a"].as_u64().unwrap() as usize;
         assert!(count > 150, "{result}");
         assert_eq!(result["frames"], row(count, count, count));
+        assert_eq!(result["b"]["span_s"], result["a"]["span_s"]);
+        assert_eq!(result["tolerance_s"], 0.0002);
     }
 }
 

@@ -12,9 +12,8 @@ use anyhow::{Context, bail};
 use super::heard::{Collector, Heard};
 use crate::cli::stop;
 use crate::demod::{Demodulator, Effort};
-use crate::input::frames::Reader;
+use crate::input::frames::{LogReader, TimeOptions};
 use crate::input::{Flow, Protocol, Source, Stream};
-use crate::time::Timestamp;
 use crate::wire::{Packet, beast};
 
 /// What stands for the capture's path in a command.
@@ -128,17 +127,24 @@ fn read_frames(mut output: impl Read, collector: &mut Collector) -> io::Result<(
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             outcome => outcome?,
         };
-        let reader = reader.get_or_insert_with(|| match buffer[0] {
-            beast::ESCAPE => Reader::new(Protocol::Beast, Timestamp::default()),
-            _ => Reader::new(Protocol::Avr, Timestamp::default()),
-        });
+        let protocol = match buffer[0] {
+            beast::ESCAPE => Protocol::Beast,
+            _ => Protocol::Avr,
+        };
+        let reader = reader.get_or_insert_with(|| LogReader::new(protocol, TimeOptions::default()));
         match length {
             0 => reader.finish(&mut packets),
             _ => reader.push(&buffer[..length], &mut packets),
         }
         collector.add(packets.iter().filter_map(Packet::mode_s));
         packets.clear();
+        if let Some(failure) = reader.failure() {
+            return Err(io::Error::other(failure));
+        }
         if length == 0 {
+            if let Some(problems) = reader.problems() {
+                log::warn!("the command's output: {problems}");
+            }
             break;
         }
     }

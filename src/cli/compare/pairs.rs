@@ -28,10 +28,10 @@ pub(super) struct Pairs {
 struct Anchors(Vec<(f64, f64)>);
 
 impl Anchors {
-    fn offset_s(&self, time_s: f64) -> f64 {
+    /// The median of the offsets around the anchor at `place`.
+    fn offset_s(&self, place: usize) -> f64 {
         let count = NEIGHBOURS.min(self.0.len());
-        let next = self.0.partition_point(|&(own_s, _)| own_s < time_s);
-        let first = next.saturating_sub(count / 2).min(self.0.len() - count);
+        let first = place.saturating_sub(count / 2).min(self.0.len() - count);
         let mut offsets = [0.0; NEIGHBOURS];
         for (slot, &(_, offset_s)) in offsets.iter_mut().zip(&self.0[first..]) {
             *slot = offset_s;
@@ -39,9 +39,22 @@ impl Anchors {
         quantile(&mut offsets[..count], 0.5)
     }
 
+    /// How much later B's time is than A's would have it. A clock may have jumped anywhere between
+    /// two anchors, so the offset at either of them will do.
+    fn lateness_s(&self, a_s: f64, b_s: f64) -> f64 {
+        let next = self.0.partition_point(|&(time_s, _)| time_s < a_s);
+        let late = |place| b_s - a_s - self.offset_s(place);
+        let (before, after) = (late(next.saturating_sub(1)), late(next));
+        if before.abs() < after.abs() {
+            before
+        } else {
+            after
+        }
+    }
+
     fn tolerance_s(&self) -> f64 {
-        let error = |&(time_s, offset_s): &(f64, f64)| (offset_s - self.offset_s(time_s)).abs();
-        let mut errors: Vec<_> = self.0.iter().map(error).collect();
+        let error = |place: usize| (self.0[place].1 - self.offset_s(place)).abs();
+        let mut errors: Vec<_> = (0..self.0.len()).map(error).collect();
         (TOLERANCE_FACTOR * quantile(&mut errors, 0.9)).clamp(MIN_TOLERANCE_S, MAX_TOLERANCE_S)
     }
 }
@@ -67,8 +80,7 @@ pub(super) fn find(a: &Heard, b: &Heard) -> Pairs {
     let mut places = Vec::new();
     for (mut run_a, mut run_b) in common_runs((a, &order_a), (b, &order_b)) {
         while let ([i, rest_a @ ..], [j, rest_b @ ..]) = (run_a, run_b) {
-            let time_s = a[*i].time_s;
-            let late = |anchors: &Anchors| b[*j].time_s - time_s - anchors.offset_s(time_s);
+            let late = |anchors: &Anchors| anchors.lateness_s(a[*i].time_s, b[*j].time_s);
             match anchors.as_ref().map(late).zip(tolerance_s) {
                 Some((late_s, limit_s)) if late_s > limit_s => run_a = rest_a,
                 Some((late_s, limit_s)) if late_s < -limit_s => run_b = rest_b,
