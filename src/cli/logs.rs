@@ -1,11 +1,17 @@
 //! The flags for reading logs and for keeping the archive.
 
+use std::path::PathBuf;
+use std::time::Duration;
+
 use super::values;
 use crate::input::FileOptions;
 use crate::input::frames::{TimeColumns, TimeFormat};
+use crate::output::archive::ArchiveConfig;
+use crate::station::Wanted;
 use crate::time::Timestamp;
 
 const LOGS: &str = "Logs";
+const HISTORY: &str = "History";
 
 /// How to read a log's times, and which of them are wanted.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -79,4 +85,33 @@ fn instant(text: &str) -> Result<Timestamp, String> {
              Unix seconds"
                 .into()
         })
+}
+
+/// What to keep of the frames.
+#[derive(Clone, Debug, clap::Args)]
+pub(super) struct HistoryFlags {
+    /// Keep every frame in this folder, in a compressed file for each hour; `adsbrx DIR` replays it
+    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath, help_heading = HISTORY)]
+    archive: Option<PathBuf>,
+
+    /// Remove the archive's files when they are this old [default: never]
+    #[arg(long, value_name = "DAYS", value_parser = days, requires = "archive")]
+    #[arg(allow_negative_numbers = true, help_heading = HISTORY)]
+    keep: Option<Duration>,
+
+    /// Pass on only the frames of these aircraft; repeatable, or with commas between them
+    #[arg(long, value_name = "ADDRESS|CALLSIGN", value_delimiter = ',', help_heading = HISTORY)]
+    pub(super) only: Vec<Wanted>,
+}
+
+impl HistoryFlags {
+    pub(super) fn archive(&self) -> Option<ArchiveConfig> {
+        let keep = self.keep;
+        (self.archive.clone()).map(|folder| ArchiveConfig { folder, keep })
+    }
+}
+
+fn days(text: &str) -> Result<Duration, String> {
+    let seconds = values::positive(text)? * 86_400.0;
+    Duration::try_from_secs_f64(seconds).map_err(|_| "that is too many days".into())
 }

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 
+use super::logs::HistoryFlags;
 use super::{asterix, places, usage, values, views};
 use crate::geo::Site;
 use crate::net::{Endpoint, LOOPBACK, Location};
@@ -132,6 +133,9 @@ pub(super) struct Args {
     stats: Option<Duration>,
 
     #[command(flatten)]
+    history: HistoryFlags,
+
+    #[command(flatten)]
     asterix: asterix::Flags,
 
     #[command(flatten)]
@@ -199,6 +203,8 @@ impl Args {
             mode_ac: false,
             forward_mlat: self.forward_mlat,
             outputs: combine(self.outputs(outputs))?,
+            only: self.history.only.clone(),
+            archive: self.history.archive(),
             asterix: self.asterix.settings(),
             write_json: self.write_json.clone(),
             web: self.views.web(),

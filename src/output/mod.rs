@@ -9,9 +9,10 @@
 //! | `table`, `tar1090` | the terminal's table, and the files of `--write-json` |
 //! | `summary`, `recent` | an aircraft and the station's rates, as the table and the page show them |
 //! | `destination` | files and sockets |
-//! | `recorder` | `--record` |
+//! | `recorder`, `archive` | `--record` and `--archive` |
 //! | `notices` | messages on standard error |
 
+pub(crate) mod archive;
 pub(crate) mod asterix;
 mod destination;
 mod event;

@@ -6,10 +6,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::network::NetworkConfig;
+use super::only::Wanted;
 use crate::demod::Effort;
 use crate::geo::Site;
 use crate::input::{FileOptions, Protocol, RadioSettings};
 use crate::net::{Endpoint, Location};
+use crate::output::archive::ArchiveConfig;
 use crate::output::{Format, asterix};
 use crate::wire::beast_control::Uuid;
 
@@ -41,7 +43,10 @@ pub(crate) struct Config {
     pub(crate) mode_ac: bool,
     /// Results of multilateration go to the Beast and AVR outputs too.
     pub(crate) forward_mlat: bool,
+    /// If any are named, no other aircraft reaches an output.
+    pub(crate) only: Vec<Wanted>,
     pub(crate) outputs: Vec<Output>,
+    pub(crate) archive: Option<ArchiveConfig>,
     /// How often `beast-reduce` sends an aircraft's fields.
     pub(crate) reduce_interval: Duration,
     pub(crate) asterix: asterix::Settings,

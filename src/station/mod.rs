@@ -14,6 +14,7 @@
 //! | `merge` | tells sound frames from damaged ones, and keeps one copy of each transmission |
 //! | `publisher`, `ticks`, `seen` | the tracker, stream time and the counters |
 //! | `database` | opens `--db-file` |
+//! | `only` | picks the aircraft that `--only` names |
 //! | `outputs` | opens the outputs |
 //! | `report`, `progress` | `--stats`, the closing summary and the progress bar |
 
@@ -22,6 +23,7 @@ mod database;
 mod inputs;
 mod merge;
 pub(crate) mod network;
+mod only;
 mod outputs;
 pub(crate) mod paths;
 mod progress;
@@ -40,6 +42,7 @@ use std::time::{Duration, Instant};
 pub(crate) use config::{
     Config, FeedFormat, Origin, Output, SourceConfig, Tiles, Usage, WebConfig, usage,
 };
+pub(crate) use only::Wanted;
 pub(crate) use source::{effort_name, open_alone};
 
 use crate::geo::Site;

@@ -9,6 +9,7 @@ use anyhow::Context as _;
 use super::{Config, Output, Stop, WebConfig};
 use crate::input::Pace;
 use crate::net::Location;
+use crate::output::archive::{Archive, ArchiveConfig};
 use crate::output::asterix::AsterixEncoder;
 use crate::output::json::{JsonEncoder, TracksEncoder};
 use crate::output::table::{FinalTable, LiveTable};
@@ -32,7 +33,12 @@ pub(super) fn paths(config: &Config) -> Vec<PathBuf> {
         .write_json
         .iter()
         .flat_map(|dir| JsonFolder::paths(dir));
-    files.map(PathBuf::from).chain(folder).collect()
+    let archive = config.archive.iter().map(ArchiveConfig::lock);
+    files
+        .map(PathBuf::from)
+        .chain(folder)
+        .chain(archive)
+        .collect()
 }
 
 /// Whether something is written on the terminal while the run lasts.
@@ -67,6 +73,9 @@ pub(super) fn open(config: &Config, context: &Context, stop: &Stop) -> anyhow::R
         if let Location::Connect(endpoints) = &output.location {
             connectors.push((endpoints[0].clone(), peer));
         }
+    }
+    if let Some(archive) = &config.archive {
+        fanout.add_observer(Box::new(Archive::open(archive, context)?));
     }
     if let Some(folder) = &config.write_json {
         fanout.add_observer(Box::new(JsonFolder::open(folder, context, connectors)?));
@@ -105,7 +114,10 @@ fn add(
             .map(beast_control::greeting)
             .unwrap_or_default(),
         peer: Arc::clone(&peer),
-        is_alone: config.outputs.len() == 1 && config.web.is_none() && config.write_json.is_none(),
+        is_alone: config.outputs.len() == 1
+            && config.web.is_none()
+            && config.write_json.is_none()
+            && config.archive.is_none(),
     };
     let encode = |&format| encoder(format, output, config, context, &peer);
     let encoders = output.formats.iter().filter_map(encode).collect();

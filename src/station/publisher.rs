@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use num_complex::Complex32;
 
 use super::Config;
+use super::only::Selection;
 use super::report::{self, Tally};
 use super::seen::SeenAddresses;
 use super::ticks::Ticks;
@@ -24,6 +25,7 @@ pub(super) struct Publisher {
     tracker: Tracker,
     health: Health,
     seen: SeenAddresses,
+    selection: Option<Selection>,
     fanout: Fanout,
     ticks: Ticks,
     /// The period of `--stats`, and the counters at the last report.
@@ -63,6 +65,7 @@ impl Publisher {
                 ..Health::default()
             },
             seen: SeenAddresses::new(),
+            selection: Selection::new(&config.only),
             fanout,
             ticks: Ticks::default(),
             stats: config.stats.map(|period| (period, Tally::default())),
@@ -73,6 +76,18 @@ impl Publisher {
     /// Only a sound packet goes to the raw outputs. The tracker counts why it refuses the others.
     pub(super) fn packet(&mut self, packet: &Packet, source: usize, is_sound: bool) {
         self.advance_to(packet.time());
+        match &mut self.selection {
+            None => self.publish(packet, source, is_sound),
+            Some(selection) if is_sound => {
+                for (packet, source) in selection.take(packet, source) {
+                    self.publish(&packet, source, true);
+                }
+            }
+            Some(_) => {}
+        }
+    }
+
+    fn publish(&mut self, packet: &Packet, source: usize, is_sound: bool) {
         if is_sound {
             self.fanout.emit(Event::Packet(packet, source));
         }
@@ -103,6 +118,13 @@ impl Publisher {
     pub(super) fn fix(&mut self, fix: &Fix) {
         self.advance_to(fix.time);
         let address = Address::icao(fix.address);
+        if self
+            .selection
+            .as_ref()
+            .is_some_and(|only| !only.wants(address))
+        {
+            return;
+        }
         let velocity = fix.ground_velocity();
         let tracker = &mut self.tracker;
         if let Some(aircraft) =
@@ -200,6 +222,9 @@ impl Publisher {
             health: &self.health,
         }));
         let outcome = self.fanout.close();
+        if let Some(miss) = self.selection.as_ref().and_then(Selection::miss) {
+            log::warn!("{miss}");
+        }
         self.warn_of_range();
         report::sum_up(&Tally::new(now, &self.health, &self.tracker, cpu_time()));
         Ok(outcome?)

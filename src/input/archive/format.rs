@@ -17,6 +17,8 @@ pub(crate) const HEADER: &[u8] = b"\x5A\x2A\x4D\x18\x11\0\0\0adsbrx archive 1\n"
 const BEFORE_VERSION: usize = HEADER.len() - 2;
 /// The most that a chunk holds, before compression or after.
 pub(crate) const MAX_CHUNK_BYTES: usize = 1 << 20;
+/// An empty file, which the writer keeps locked.
+pub(crate) const LOCK_NAME: &str = "adsbrx.lock";
 const ZSTD_MAGIC: &[u8] = b"\x28\xB5\x2F\xFD";
 const NAME: &str = "adsbrx-%Y-%m-%dT%HZ.beast.zst";
 const NANOS_PER_HOUR: i64 = 3_600_000_000_000;

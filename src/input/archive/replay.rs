@@ -11,6 +11,9 @@ use crate::input::{InputError, Monitor};
 use crate::text::plural;
 use crate::time::Timestamp;
 
+/// The check that no output is an input holds each file open, so it cannot take a year's.
+const MAX_GUARDED_FILES: usize = 100;
+
 pub(in crate::input) struct Replay {
     /// The files that are still to be opened, the latest first.
     waiting: Vec<PathBuf>,
@@ -59,8 +62,10 @@ impl Replay {
         })
     }
 
-    pub(in crate::input) fn paths(&self) -> Vec<PathBuf> {
-        self.waiting.clone()
+    /// What no output may overwrite: the archive in `folder` as a whole, and the first files.
+    pub(in crate::input) fn paths(&self, folder: &Path) -> Vec<PathBuf> {
+        let first = self.waiting.iter().rev().take(MAX_GUARDED_FILES).cloned();
+        first.chain([folder.join(format::LOCK_NAME)]).collect()
     }
 
     /// False at the end of the last file.

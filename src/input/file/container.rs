@@ -77,7 +77,7 @@ impl Container {
         let replay = Replay::open(folder, span, monitor)?;
         Ok(Self {
             name: display_name(folder),
-            paths: [vec![folder.to_owned()], replay.paths()].concat(),
+            paths: replay.paths(folder),
             content: Content::Frames(Protocol::Beast),
             bytes: ByteStream::new(replay, false),
             warnings: Vec::new(),

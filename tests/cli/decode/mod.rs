@@ -1,6 +1,7 @@
 //! Decoding and tracking: `adsbrx decode`, logs as input, and the `json` and `tracks` outputs.
 
 mod arbitrary;
+mod archive;
 mod cases;
 mod command;
 mod logs;
