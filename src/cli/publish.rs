@@ -48,6 +48,7 @@ FORMAT
           the same, thinned for aggregators
   avr     frames in hex, with the clock
   raw     frames in hex
+  uat     UAT messages, as dump978 writes them
   sbs     BaseStation lines
   none    nothing, in place of the default
 
@@ -93,7 +94,7 @@ pub(super) struct Args {
     #[arg(help_heading = TRACKING)]
     db_file: Option<PathBuf>,
 
-    /// json, tracks, table, cat021, cat020, beast, avr, raw or sbs; to -, a path, udp://HOST:PORT,
+    /// json, tracks, table, cat021, cat020, beast, avr, raw, uat or sbs; to -, a path, udp://HOST:PORT,
     /// tcp://HOST:PORT, listen://[HOST]:PORT or mqtt://HOST/PREFIX; repeatable [default: table on a terminal, else json]
     #[arg(short, long, value_name = "FORMAT[=DEST]", long_help = OUTPUT_HELP)]
     #[arg(value_parser = OsStringValueParser::new().try_map(|text| parse_output(&text)))]

@@ -41,7 +41,7 @@ pub(super) struct Args {
     #[command(flatten)]
     demodulator: DemodulatorFlags,
 
-    /// Also receive the replies of Mode A and Mode C
+    /// Also receive the replies of Mode A and Mode C, which older transponders send
     #[arg(long, help_heading = DEMODULATOR)]
     mode_ac: bool,
 

@@ -4,24 +4,30 @@ use num_complex::Complex32;
 
 use super::iq::SampleFormat;
 use super::{
-    BLOCK_SAMPLES, DEFAULT_RATE_HZ, Description, Flow, InputError, MODE_S_FREQUENCY_HZ, Pace,
-    SampleInfo, SampleSource, Source, Stream,
+    BLOCK_SAMPLES, DEFAULT_RATE_HZ, Description, Flow, InputError, Pace, SampleInfo, SampleSource,
+    Source, Stream,
 };
+use crate::demod::Band;
 use crate::geo::Position;
 use crate::sim::{Channel, ChannelConfig, Links, Traffic, TrafficConfig};
 
 /// Endless traffic around `receiver`, paced to real time.
-pub(crate) fn open_demo(rate_hz: Option<f64>, receiver: Option<Position>) -> Source {
+pub(crate) fn open_demo(
+    rate_hz: Option<f64>,
+    receiver: Option<Position>,
+    band: Band,
+    mode_ac: bool,
+) -> Source {
     let mut traffic = TrafficConfig::default();
     traffic.centre = receiver.unwrap_or(traffic.centre);
     let info = SampleInfo {
         rate_hz: rate_hz.unwrap_or(DEFAULT_RATE_HZ),
-        centre_hz: MODE_S_FREQUENCY_HZ,
+        centre_hz: band.frequency_hz(),
         format: SampleFormat::Cs16,
     };
     let channel = Channel::carrying(
         ChannelConfig::new(info.rate_hz),
-        Traffic::new(traffic, Links::ModeS).bursts(),
+        Traffic::new(traffic, Links::of(band, mode_ac)).bursts(),
     );
     let Position { lat, lon } = traffic.centre;
     log::info!("demo: simulated aircraft around {lat:.4},{lon:.4}");

@@ -8,7 +8,7 @@ use num_complex::Complex32;
 
 use super::iq::SampleFormat;
 use super::{InputError, LinkState, Monitor};
-use crate::demod::DemodConfig;
+use crate::demod::{Band, DemodConfig};
 use crate::geo::Position;
 pub(super) use crate::net::READ_TIMEOUT;
 use crate::time::Timestamp;
@@ -141,19 +141,31 @@ pub(crate) struct SampleInfo {
 }
 
 impl SampleInfo {
-    /// Whether 1090 MHz lies within the band that was sampled.
-    pub(crate) fn covers_mode_s(&self) -> bool {
-        (self.centre_hz - MODE_S_FREQUENCY_HZ).abs() < self.rate_hz / 2.0
+    /// Whether the band's channel lies within what was sampled.
+    pub(crate) fn covers(&self, band: Band) -> bool {
+        (self.centre_hz - band.frequency_hz()).abs() < self.rate_hz / 2.0
     }
 
-    /// The settings to demodulate these samples with. If 1090 MHz is out of their band, a converter
-    /// is taken to have moved it to their centre.
+    /// The band to receive: the one that the user wants, or else 978 MHz if only that was sampled.
+    pub(crate) fn band(&self, wanted: Option<Band>) -> Band {
+        let is_uat = self.covers(Band::Mhz978) && !self.covers(Band::Mhz1090);
+        wanted.unwrap_or(if is_uat { Band::Mhz978 } else { Band::Mhz1090 })
+    }
+
+    /// The settings to demodulate Mode S with.
     pub(crate) fn demod_config(&self, start: Timestamp) -> DemodConfig {
+        self.band_config(Band::Mhz1090, start)
+    }
+
+    /// The settings to demodulate `band` with. If its channel was not sampled, a converter is taken
+    /// to have moved it to the centre.
+    pub(crate) fn band_config(&self, band: Band, start: Timestamp) -> DemodConfig {
         let mut config = DemodConfig::new(self.rate_hz);
-        config.start = start;
-        if self.covers_mode_s() {
-            config.centre_frequency_hz = self.centre_hz;
-        }
+        (config.band, config.start) = (band, start);
+        config.centre_frequency_hz = match self.covers(band) {
+            true => self.centre_hz,
+            false => band.frequency_hz(),
+        };
         config
     }
 }

@@ -9,10 +9,11 @@ use super::{Forwarding, Health, Records};
 use crate::geo::Site;
 use crate::input::{Monitor, Pace};
 use crate::mlat::Fix;
-use crate::modes::Reception;
+use crate::modes::{Address, ModeAcReply, Reception};
 use crate::text::without_folders;
 use crate::time::Timestamp;
 use crate::track::{Aircraft, Tracker, Update};
+use crate::uat::UatReception;
 use crate::wire::Packet;
 
 /// Stream time between ticks: a quarter of a second is smooth to the eye, and exact in ASTERIX.
@@ -59,6 +60,10 @@ pub(crate) enum Event<'a> {
     Packet(&'a Packet, usize),
     /// A frame that the tracker accepted, with what it made of it.
     Frame(&'a Reception, &'a Update<'a>),
+    /// A UAT message about an aircraft, with what the tracker made of it.
+    Uat(&'a UatReception, &'a Update<'a>),
+    /// A Mode A/C reply, with the one aircraft that its code is credited to.
+    ModeAc(&'a ModeAcReply, Option<Address>),
     /// A position by multilateration, which the aircraft already holds.
     Fix(&'a Fix, &'a Aircraft),
     /// An aircraft was forgotten at this time. A tick or the end follows.

@@ -21,6 +21,8 @@ pub(crate) enum Format {
     BeastReduce,
     Avr,
     Raw,
+    /// dump978's lines.
+    Uat,
     Sbs,
     /// Takes the place of the default output, for a station that only serves.
     None,
@@ -37,6 +39,7 @@ const NAMES: &[(Format, &str)] = &[
     (Format::BeastReduce, "beast-reduce"),
     (Format::Avr, "avr"),
     (Format::Raw, "raw"),
+    (Format::Uat, "uat"),
     (Format::Sbs, "sbs"),
     (Format::None, "none"),
 ];

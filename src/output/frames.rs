@@ -1,9 +1,10 @@
-//! The formats that pass frames on undecoded: Beast, and AVR with or without a clock.
+//! The formats that pass frames on undecoded: Beast, AVR with or without a clock, and dump978's
+//! lines.
 
 use super::records::Audience;
 use super::{Context, Encoder, Event, Records};
 use crate::modes::{MLAT_RESULT_CLOCK, Reception};
-use crate::wire::{Packet, avr, beast, clock};
+use crate::wire::{Packet, avr, beast, clock, dump978};
 
 /// A long Mode S frame.
 const LONGEST_PAYLOAD: usize = 14;
@@ -59,6 +60,17 @@ impl Encoder for FrameEncoder {
         if corrected.is_some() {
             audience.is_verbatim = Some(true);
             out.push_for(audience, |out| self.write(packet, &[], out));
+        }
+    }
+}
+
+/// Writes every UAT message as dump978 does.
+pub(crate) struct UatEncoder;
+
+impl Encoder for UatEncoder {
+    fn encode(&mut self, event: Event<'_>, out: &mut Records) {
+        if let Event::Packet(Packet::Uat(reception), _) = event {
+            out.push(|out| dump978::write(reception, out));
         }
     }
 }

@@ -20,6 +20,10 @@ pub(crate) struct Health {
     pub(crate) network: Option<NetworkStatus>,
     /// The frames that the tracker accepted, by downlink format.
     pub(crate) frames_by_df: [u64; DOWNLINK_FORMATS],
+    /// UAT messages, from aircraft and from the ground.
+    pub(crate) uat_messages: u64,
+    /// These are not counted among the frames.
+    pub(crate) mode_ac_replies: u64,
     pub(crate) last_frame: Option<Timestamp>,
     /// Positions that passed the checks, and fixes.
     pub(crate) positions: u64,
@@ -33,7 +37,7 @@ pub(crate) struct Health {
 
 impl Health {
     pub(crate) fn frames(&self) -> u64 {
-        self.frames_by_df.iter().sum()
+        self.frames_by_df.iter().sum::<u64>() + self.uat_messages
     }
 
     /// Whether some radio or feed is gone, and is being reopened.

@@ -38,7 +38,7 @@ pub(crate) use destination::{Destination, PeerState, network_interface, probe};
 pub(crate) use event::{Context, Encoder, Event, Observer, Snapshot, TICK_PERIOD};
 pub(crate) use fanout::Fanout;
 pub(crate) use format::Format;
-pub(crate) use frames::{Forwarding, FrameEncoder, Framing};
+pub(crate) use frames::{Forwarding, FrameEncoder, Framing, UatEncoder};
 pub(crate) use health::{Health, Sampling, SourceHealth};
 pub(crate) use recent::Recent;
 pub(crate) use records::Records;

@@ -21,13 +21,16 @@ pub(crate) struct SbsEncoder;
 
 impl Encoder for SbsEncoder {
     fn encode(&mut self, event: Event<'_>, out: &mut Records) {
-        let line = match event {
-            Event::Frame(reception, update) => Line::of_frame(reception, update),
-            Event::Fix(fix, aircraft) => Some(Line::of_fix(fix, aircraft)),
-            _ => None,
-        };
-        if let Some(line) = line {
+        let write = |line: Line| {
             out.push(|out| write!(out, "{line}").expect("a vector takes any bytes"));
+        };
+        match event {
+            Event::Frame(reception, update) => Line::of_frame(reception, update)
+                .into_iter()
+                .for_each(write),
+            Event::Uat(reception, update) => Line::of_uat(reception.time, update).for_each(write),
+            Event::Fix(fix, aircraft) => [Line::of_fix(fix, aircraft)].into_iter().for_each(write),
+            _ => {}
         }
     }
 }
@@ -40,7 +43,7 @@ struct Line {
     values: Values,
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Values {
     callsign: Option<Callsign>,
     altitude_ft: Option<i32>,
@@ -53,6 +56,33 @@ struct Values {
     emergency: Option<bool>,
     spi: Option<bool>,
     on_ground: Option<bool>,
+}
+
+impl Values {
+    /// A consumer takes every value as it comes, so it gets none that the track refused.
+    fn of(update: &Update<'_>) -> Self {
+        let (message, position) = (&update.message, update.place.map(|place| place.position));
+        if update.implausible || update.squawk_unconfirmed {
+            return Self {
+                position,
+                ..Self::default()
+            };
+        }
+        let squawked_emergency = message.squawk().map(|code| code.emergency().is_some());
+        Self {
+            callsign: message.callsign(),
+            altitude_ft: message.altitude_ft(),
+            ground_speed_kt: message.ground_speed_kt(),
+            track_deg: message.track_deg(),
+            position,
+            vertical_rate_fpm: message.vertical_rate_fpm(),
+            squawk: message.squawk(),
+            alert: message.alert(),
+            emergency: squawked_emergency.or(message.surveillance_status().map(|code| code == 1)),
+            spi: message.spi(),
+            on_ground: message.on_ground,
+        }
+    }
 }
 
 impl Line {
@@ -71,34 +101,73 @@ impl Line {
             Body::AllCall(_) => 8,
             _ => return None,
         };
-        let squawked_emergency = message.squawk().map(|code| code.emergency().is_some());
-        let values = Values {
-            callsign: message.callsign(),
-            altitude_ft: message.altitude_ft(),
-            ground_speed_kt: message.ground_speed_kt(),
-            track_deg: message.track_deg(),
-            position: update.place.map(|place| place.position),
-            vertical_rate_fpm: message.vertical_rate_fpm(),
-            squawk: message.squawk(),
-            alert: message.alert(),
-            emergency: squawked_emergency.or(message.surveillance_status().map(|code| code == 1)),
-            spi: message.spi(),
-            on_ground: message.on_ground,
-        };
         Some(Self {
             is_mlat: message.source == Source::Mlat || reception.is_mlat_result(),
             transmission_type,
             address: update.aircraft.id().alias(),
             time: reception.time,
-            // A consumer takes every value as it comes, so it gets none that the track refused.
-            values: match update.implausible || update.squawk_unconfirmed {
-                false => values,
-                true => Values {
-                    position: values.position,
-                    ..Values::default()
-                },
-            },
+            values: Values::of(update),
         })
+    }
+
+    /// A consumer reads only some fields of each type of line, so a UAT message gives the lines
+    /// that squitters with the same values would.
+    fn of_uat(time: Timestamp, update: &Update<'_>) -> impl Iterator<Item = Self> {
+        let (all, address) = (Values::of(update), update.aircraft.id().alias());
+        let only = |fill: fn(&mut Values, Values)| {
+            let mut values = Values {
+                on_ground: all.on_ground,
+                ..Values::default()
+            };
+            fill(&mut values, all);
+            values
+        };
+        let is_landed = all.on_ground == Some(true);
+        let surface = Values {
+            callsign: None,
+            squawk: None,
+            ..all
+        };
+        let place = only(|to, all| {
+            (to.position, to.altitude_ft, to.spi) = (all.position, all.altitude_ft, all.spi)
+        });
+        let motion = only(|to, all| {
+            (to.ground_speed_kt, to.track_deg) = (all.ground_speed_kt, all.track_deg);
+            to.vertical_rate_fpm = all.vertical_rate_fpm;
+        });
+        let squawk = only(|to, all| {
+            (to.squawk, to.emergency, to.spi) = (all.squawk, all.emergency, all.spi)
+        });
+        let lines = [
+            (2, is_landed, surface),
+            (
+                AIRBORNE,
+                !is_landed && (all.position.is_some() || all.altitude_ft.is_some()),
+                place,
+            ),
+            (
+                4,
+                !is_landed && (all.ground_speed_kt.is_some() || all.vertical_rate_fpm.is_some()),
+                motion,
+            ),
+            (
+                1,
+                all.callsign.is_some(),
+                only(|to, all| to.callsign = all.callsign),
+            ),
+            (6, all.squawk.is_some(), squawk),
+        ];
+        lines
+            .into_iter()
+            .filter_map(move |(transmission_type, applies, values)| {
+                applies.then_some(Self {
+                    is_mlat: false,
+                    transmission_type,
+                    address,
+                    time,
+                    values,
+                })
+            })
     }
 
     fn of_fix(fix: &Fix, aircraft: &Aircraft) -> Self {

@@ -42,6 +42,7 @@ impl<F> Burst<F> {
     }
 
     /// The same burst with other content.
+    #[cfg(test)]
     pub(super) fn carrying<G>(&self, frame: G) -> Burst<G> {
         Burst {
             frame,
@@ -52,6 +53,7 @@ impl<F> Burst<F> {
     }
 }
 
+#[cfg(test)]
 impl Burst {
     pub(crate) fn into_any(self) -> Burst<Emission> {
         self.carrying(self.frame.into())
@@ -144,7 +146,8 @@ pub(crate) struct Channel {
 }
 
 impl Channel {
-    /// `bursts` must be in order of their start. They may overlap, and need never end.
+    /// As [`Self::carrying`], for Mode S frames alone.
+    #[cfg(test)]
     pub(crate) fn new(
         config: ChannelConfig,
         bursts: impl IntoIterator<Item = Burst, IntoIter: Send + 'static>,
@@ -152,7 +155,7 @@ impl Channel {
         Self::carrying(config, bursts.into_iter().map(Burst::into_any))
     }
 
-    /// As [`Self::new`], for bursts of any link.
+    /// `bursts` must be in order of their start. They may overlap, and need never end.
     pub(crate) fn carrying(
         config: ChannelConfig,
         bursts: impl Iterator<Item = Burst<Emission>> + Send + 'static,

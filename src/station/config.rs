@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::network::NetworkConfig;
 use super::only::Wanted;
-use crate::demod::Effort;
+use crate::demod::{Band, Effort};
 use crate::geo::Site;
 use crate::input::{FileOptions, Protocol, RadioSettings};
 use crate::net::{Endpoint, Location};
@@ -69,6 +69,10 @@ pub(crate) struct SourceConfig {
     pub(crate) record: Option<PathBuf>,
     pub(crate) duration: Option<Duration>,
     pub(crate) realtime: bool,
+    /// None leaves it to the frequency that the samples were taken at.
+    pub(crate) band: Option<Band>,
+    /// Its demodulator looks for Mode A/C replies. [`Config::mode_ac`] sets this.
+    pub(crate) mode_ac: bool,
     pub(crate) effort: Effort,
     pub(crate) threads: Option<usize>,
 }

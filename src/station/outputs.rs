@@ -16,9 +16,9 @@ use crate::output::table::{FinalTable, LiveTable};
 use crate::output::tar1090::JsonFolder;
 use crate::output::{
     self, Context, Destination, Encoder, Event, Fanout, Format, FrameEncoder, Framing, Observer,
-    PeerState, ReduceEncoder, ResultEncoder, SbsEncoder,
+    PeerState, ReduceEncoder, ResultEncoder, SbsEncoder, UatEncoder,
 };
-use crate::wire::beast_control;
+use crate::wire::{beast_control, dump978};
 
 /// Both readsb and dump1090-fa withhold a frame with more, and the aggregators expect that.
 const AGGREGATORS_CORRECTED_BITS: u8 = 1;
@@ -108,11 +108,11 @@ fn add(
         location,
         format,
         pace: context.pace,
-        greeting: output
-            .uuid
-            .filter(|_| is_dialled_beast)
-            .map(beast_control::greeting)
-            .unwrap_or_default(),
+        greeting: match output.uuid.filter(|_| is_dialled_beast) {
+            Some(uuid) => beast_control::greeting(uuid),
+            None if format == Format::Uat => dump978::GREETING.to_vec(),
+            None => Vec::new(),
+        },
         peer: Arc::clone(&peer),
         is_alone: config.outputs.len() == 1
             && config.web.is_none()
@@ -161,6 +161,7 @@ fn encoder(
         Format::BeastMlat => Box::new(ResultEncoder),
         Format::Avr => Box::new(frames(Framing::Avr)),
         Format::Raw => Box::new(frames(Framing::Raw)),
+        Format::Uat => Box::new(UatEncoder),
         Format::Sbs => Box::new(SbsEncoder),
         Format::None => return None,
     })

@@ -14,7 +14,8 @@ use crate::modes::{Address, Reception};
 use crate::output::{Context, Event, Fanout, Health, Snapshot, SourceHealth, notices};
 use crate::registry::Database;
 use crate::time::Timestamp;
-use crate::track::{Tracker, TrackerConfig};
+use crate::track::{Tracker, TrackerConfig, Update};
+use crate::uat::{Direction, UatReception};
 use crate::wire::Packet;
 
 /// The CPU load is averaged over this long.
@@ -91,8 +92,14 @@ impl Publisher {
         if is_sound {
             self.fanout.emit(Event::Packet(packet, source));
         }
-        if let Packet::ModeS(reception) = packet {
-            self.frame(reception);
+        match packet {
+            Packet::ModeS(reception) => self.frame(reception),
+            Packet::Uat(reception) => self.uat(reception),
+            Packet::ModeAc(reply) => {
+                self.health.mode_ac_replies += 1;
+                let credited = self.tracker.update_mode_ac(reply);
+                self.fanout.emit(Event::ModeAc(reply, credited));
+            }
         }
     }
 
@@ -103,16 +110,20 @@ impl Publisher {
         let health = &mut self.health;
         health.frames_by_df[usize::from(reception.frame.df())] += 1;
         health.last_frame = Some(reception.time);
-        if update.aircraft.is_confirmed() {
-            health.aircraft_seen += u64::from(self.seen.add(update.aircraft.address));
-        }
-        if let Some(place) = update.place {
-            health.positions += 1;
-            if place.distance_m > health.max_range_m {
-                health.max_range_m = place.distance_m;
-            }
-        }
+        count(&update, health, &mut self.seen);
         self.fanout.emit(Event::Frame(reception, &update));
+    }
+
+    /// A ground station's own message tells of no aircraft, and is only counted.
+    fn uat(&mut self, reception: &UatReception) {
+        self.health.uat_messages += 1;
+        self.health.last_frame = Some(reception.time);
+        if reception.direction() == Direction::Downlink
+            && let Some(update) = self.tracker.update_uat(reception)
+        {
+            count(&update, &mut self.health, &mut self.seen);
+            self.fanout.emit(Event::Uat(reception, &update));
+        }
     }
 
     pub(super) fn fix(&mut self, fix: &Fix) {
@@ -241,6 +252,19 @@ impl Publisher {
     /// Whether the page wants to stay up after [`Self::close`].
     pub(super) fn outlasts_the_run(&self) -> bool {
         self.fanout.outlasts_the_run()
+    }
+}
+
+/// Counts the aircraft and the position of a message, on whichever link it came.
+fn count(update: &Update<'_>, health: &mut Health, seen: &mut SeenAddresses) {
+    if update.aircraft.is_confirmed() {
+        health.aircraft_seen += u64::from(seen.add(update.aircraft.address));
+    }
+    if let Some(place) = update.place {
+        health.positions += 1;
+        if place.distance_m > health.max_range_m {
+            health.max_range_m = place.distance_m;
+        }
     }
 }
 

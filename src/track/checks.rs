@@ -93,7 +93,7 @@ impl<T: Copy> Rival<T> {
 /// Logs may round their times to the second.
 pub(super) const USUAL_LEEWAY_S: f64 = 1.0;
 /// For a clock that says too little: enough for one frame in forty to be heard.
-pub(super) const WIDE_LEEWAY_S: f64 = 20.0;
+const WIDE_LEEWAY_S: f64 = 20.0;
 /// Half the shortest interval between position squitters.
 const HASTY_S: f64 = 0.2;
 /// One hasty report may be a false one, and earns nothing.

@@ -3,6 +3,8 @@
 //! A reply has no address, so all that can be counted is how often each code is heard. The rules
 //! are dump1090's (`track.c`).
 
+use std::fmt;
+
 use rustc_hash::FxHashMap;
 
 use super::known::Origin;
@@ -91,6 +93,16 @@ impl Contact {
                     _ => Credit::Several,
                 };
             }
+        }
+    }
+}
+
+/// Both readings of the code, as in `5424 (or 38000 ft)`.
+impl fmt::Display for Contact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.altitude_ft() {
+            Some(feet) => write!(f, "{} (or {feet} ft)", self.digits),
+            None => self.digits.fmt(f),
         }
     }
 }

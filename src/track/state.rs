@@ -1,6 +1,6 @@
 //! Reports that give an aircraft's whole state at once, as UAT's do, into its track.
 
-use super::checks::{USUAL_LEEWAY_S, WIDE_LEEWAY_S, can_move};
+use super::checks::{USUAL_LEEWAY_S, can_move};
 use super::known::Origin;
 use super::locator::{PositionFault, TRACK_LOST_S};
 use super::values::{Effects, POSITION_OUTRANKS_S, Track};
@@ -19,8 +19,10 @@ impl Track {
         let origin = Origin {
             source: message.source,
             time: reception.time,
+            // A position that needs no partner is lost only to a check, so a log without times is
+            // allowed the longest gap that a track can have.
             leeway_s: match reception.time_estimated {
-                true => WIDE_LEEWAY_S,
+                true => TRACK_LOST_S,
                 false => USUAL_LEEWAY_S,
             },
         };

@@ -18,6 +18,13 @@ pub(super) fn encode(state: &PageState) -> String {
     for (df, &count) in frames.filter(|&(df, &count)| count > 0 || df == 17) {
         out.labelled("df", &df.to_string(), count as f64);
     }
+    out.family(
+        "uat_messages_total",
+        "UAT messages, from aircraft and from the ground.",
+    )
+    .value(health.uat_messages as f64);
+    out.family("mode_ac_replies_total", "Mode A/C replies.")
+        .value(health.mode_ac_replies as f64);
     out.family("positions_total", "Positions that passed the checks.")
         .value(health.positions as f64);
     out.family(

@@ -88,7 +88,10 @@ impl Observer for Web {
             Event::Frame(reception, update) if update.place.is_some() => {
                 history.add_position(update.aircraft, reception.signal.rssi_dbfs);
             }
-            Event::Packet(..) | Event::Frame(..) => {}
+            Event::Uat(reception, update) if update.place.is_some() => {
+                history.add_position(update.aircraft, reception.signal.rssi_dbfs);
+            }
+            Event::Packet(..) | Event::Frame(..) | Event::Uat(..) | Event::ModeAc(..) => {}
             Event::Fix(_, aircraft) => history.add_position(aircraft, None),
             Event::Expired(_, aircraft) => history.flights.expire(aircraft),
             Event::Samples(samples) => history.recorder.add_samples(samples),

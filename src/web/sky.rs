@@ -109,6 +109,7 @@ fn status(state: &PageState) -> Json {
         "receiver": receiver.map(|at| json!({ "lat": at.lat, "lon": at.lon })),
         "stations": Vec::from_iter(stations.map(station)),
         "sources": Vec::from_iter(state.health.sources.iter().map(source)),
+        "contacts": Vec::from_iter(state.contacts.iter().map(ToString::to_string)),
         "tiles": state.config.tiles,
     })
 }

@@ -9,7 +9,7 @@ use super::charts::{ChartRecorder, Charts};
 use super::flights::{Flight, Flights};
 use crate::output::{Context, Health, Recent, Snapshot, tar1090};
 use crate::time::Timestamp;
-use crate::track::Aircraft;
+use crate::track::{Aircraft, Contact};
 
 /// What holds for the whole run.
 pub(super) struct PageConfig {
@@ -31,6 +31,7 @@ pub(super) struct PageState {
     pub(super) frames_per_second: f64,
     pub(super) clipped_share: f64,
     pub(super) flights: Vec<Flight>,
+    pub(super) contacts: Vec<Contact>,
     pub(super) charts: Charts,
     pub(super) aircraft_json: Bytes,
 }
@@ -82,6 +83,7 @@ impl History {
             frames_per_second: self.recent.frames_per_second(),
             clipped_share: self.recent.clipped_share(),
             flights,
+            contacts: snapshot.tracker.contacts(),
             charts: self.recorder.charts.clone(),
             aircraft_json: aircraft_json.into(),
         })

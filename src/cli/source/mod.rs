@@ -9,8 +9,9 @@ use std::time::Duration;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 
 use super::logs::LogFlags;
-use super::values::{seconds, start_time};
+use super::values::{band, seconds, start_time};
 use super::{stop, usage};
+use crate::demod::Band;
 use crate::input::{self, FileOptions, Gain, InputFormat, RadioSettings, Source};
 use crate::station::{self, Origin, SourceConfig};
 use crate::time::Timestamp;
@@ -62,7 +63,11 @@ pub(super) struct Settings {
     #[arg(long, value_name = "HZ", value_parser = parse_rate, help_heading = SAMPLES)]
     rate: Option<f64>,
 
-    /// The tuned centre frequency [default: a file's own, else 1090M]
+    /// 1090 for Mode S and its ADS-B, or 978 for UAT [default: by the frequency, else 1090]
+    #[arg(long, value_name = "MHZ", value_parser = band, help_heading = SAMPLES)]
+    band: Option<Band>,
+
+    /// The tuned centre frequency [default: a file's own, else that of the band]
     #[arg(long, alias = "freq", value_name = "HZ", value_parser = parse_frequency)]
     #[arg(help_heading = SAMPLES)]
     frequency: Option<f64>,
@@ -153,6 +158,8 @@ impl Settings {
             record: self.record.clone(),
             duration: self.duration,
             realtime: self.realtime,
+            band: self.band,
+            mode_ac: false,
             effort: Default::default(),
             threads: None,
         }
@@ -207,6 +214,7 @@ impl Settings {
             ("input-format", self.input_format.is_some(), file),
             (log_flag.unwrap_or_default(), log_flag.is_some(), file),
             ("rate", self.rate.is_some(), sampled),
+            ("band", self.band.is_some(), sampled),
             ("record", self.record.is_some(), sampled),
             ("frequency", self.frequency.is_some(), tuned),
             ("gain", self.gain.is_some(), radio),
@@ -224,6 +232,7 @@ impl Settings {
     fn file_options(&self) -> FileOptions {
         FileOptions {
             format: self.input_format,
+            band: self.band,
             rate_hz: self.rate,
             centre_hz: self.frequency,
             start: self.start_time,
@@ -235,7 +244,7 @@ impl Settings {
     fn radio_settings(&self) -> RadioSettings {
         RadioSettings {
             rate_hz: self.rate,
-            centre_hz: self.frequency,
+            centre_hz: self.frequency.or(self.band.map(Band::frequency_hz)),
             gain: self.gain.clone(),
             ppm: self.ppm,
             bias_tee: self.bias_tee,

@@ -170,6 +170,14 @@ impl Encoder for AsterixEncoder {
                 };
                 self.report(report, out);
             }
+            Event::Uat(reception, update) => {
+                self.now = reception.time;
+                let report = match self.fixes_only {
+                    true => self.reporter.hear(update.aircraft, self.now),
+                    false => self.reporter.update_uat(reception, update),
+                };
+                self.report(report, out);
+            }
             Event::Fix(fix, aircraft) => {
                 self.now = self.now.max(fix.time);
                 let report = self.reporter.fix(fix, aircraft);
@@ -192,7 +200,7 @@ impl Encoder for AsterixEncoder {
                 self.report(last, out);
                 self.send_status(snapshot, out);
             }
-            Event::Packet(..) | Event::Samples(_) => {}
+            Event::Packet(..) | Event::ModeAc(..) | Event::Samples(_) => {}
         }
     }
 }

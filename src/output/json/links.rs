@@ -1,9 +1,9 @@
-//! The lines of UAT messages and of Mode A/C replies.
+//! The lines of UAT messages and of Mode A/C replies and contacts.
 
-use super::object::Object;
+use super::object::{COARSE, Object};
 use crate::geo::Position;
 use crate::modes::{Address, ModeAcReply, Source};
-use crate::track::{Place, Update};
+use crate::track::{Contact, Place, Update};
 use crate::uat::{Header, UatReception, Uplink};
 
 impl Object<'_> {
@@ -37,6 +37,17 @@ impl Object<'_> {
         self.time(reception.time);
         self.hex("frame", &reception.payload);
         self.text("link", Some("uat"));
+    }
+
+    pub(super) fn mode_ac_contact(&mut self, contact: &Contact) {
+        self.time(contact.last_seen);
+        self.text("source", Some(Source::ModeAc.name()));
+        self.text("kind", Some("mode_ac_contact"));
+        self.text("code", Some(contact.digits.text()));
+        self.integer("altitude_ft", contact.altitude_ft());
+        self.flag("spi", contact.spi);
+        self.number("rssi_dbfs", contact.rssi_dbfs, COARSE);
+        self.integer("frames", Some(contact.replies));
     }
 
     /// `credited` is the one aircraft that the code fits.

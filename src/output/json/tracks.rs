@@ -17,6 +17,8 @@ const PERIOD: Duration = Duration::from_secs(1);
 pub(crate) struct TracksEncoder {
     /// An entry goes when its aircraft expires.
     written: FxHashMap<TrackId, Written>,
+    /// When the Mode A/C contacts were last written.
+    contacts_written: Option<Timestamp>,
 }
 
 struct Written {
@@ -35,9 +37,18 @@ impl Written {
 impl Encoder for TracksEncoder {
     fn encode(&mut self, event: Event<'_>, out: &mut Records) {
         match event {
-            Event::Frame(_, update) => self.changed(update.aircraft, out),
+            Event::Frame(_, update) | Event::Uat(_, update) => self.changed(update.aircraft, out),
             Event::Fix(_, aircraft) => self.changed(aircraft, out),
-            Event::Tick(snapshot) => self.catch_up(snapshot, out),
+            Event::Tick(snapshot) => {
+                self.catch_up(snapshot, out);
+                let since = |then: Timestamp| snapshot.now.seconds_since(then).abs();
+                if self
+                    .contacts_written
+                    .is_none_or(|then| since(then) >= PERIOD.as_secs_f64())
+                {
+                    self.write_contacts(snapshot, out);
+                }
+            }
             Event::Expired(_, aircraft) => self.close(aircraft, out),
             Event::End(snapshot) => {
                 let mut remaining: Vec<_> = snapshot.tracker.aircraft().collect();
@@ -46,8 +57,9 @@ impl Encoder for TracksEncoder {
                 remaining
                     .into_iter()
                     .for_each(|aircraft| self.close(aircraft, out));
+                self.write_contacts(snapshot, out);
             }
-            Event::Packet(..) | Event::Samples(_) => {}
+            Event::Packet(..) | Event::ModeAc(..) | Event::Samples(_) => {}
         }
     }
 }
@@ -82,6 +94,16 @@ impl TracksEncoder {
                     is_outdated: false,
                 };
                 write(aircraft, written.time, out);
+            }
+        }
+    }
+
+    /// Those that have been heard since the last time.
+    fn write_contacts(&mut self, Snapshot { now, tracker, .. }: Snapshot<'_>, out: &mut Records) {
+        let earlier = self.contacts_written.replace(now);
+        for contact in tracker.contacts() {
+            if Some(contact.last_seen) >= earlier {
+                out.push(|out| Object::line(out, |object| object.mode_ac_contact(&contact)));
             }
         }
     }

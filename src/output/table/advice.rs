@@ -1,10 +1,10 @@
 //! What to check when nothing is heard.
 
 use super::state::TableState;
+use crate::demod::Band;
 
 /// Any aircraft in range sends several frames a second, so this long means that none is heard.
 const SILENCE_S: f64 = 10.0;
-const MODE_S_HZ: f64 = 1090e6;
 
 /// A headline and the things to check, the likeliest first. Empty while frames come.
 pub(super) fn advice(state: &TableState) -> Vec<String> {
@@ -15,7 +15,8 @@ pub(super) fn advice(state: &TableState) -> Vec<String> {
     let mut check = |applies: bool, text: &str| checks.extend(applies.then(|| format!("- {text}")));
     let lost = state.health.source_lost();
     if let Some(radio) = state.health.sampling() {
-        let offset_hz = (radio.centre_frequency_hz - MODE_S_HZ).abs();
+        let band = Band::nearest(radio.centre_frequency_hz);
+        let offset_hz = (radio.centre_frequency_hz - band.frequency_hz()).abs();
         let gain = state
             .gain_advice()
             .map(|advice| format!("the gain: {advice}"));
@@ -25,7 +26,11 @@ pub(super) fn advice(state: &TableState) -> Vec<String> {
         );
         check(
             offset_hz > radio.sample_rate_hz / 4.0,
-            "--frequency: aircraft send on 1090M",
+            "--frequency: aircraft send on 1090M and 978M",
+        );
+        check(
+            band == Band::Mhz978,
+            "the band: UAT on 978 MHz is used mainly in the United States",
         );
         check(gain.is_some(), gain.as_deref().unwrap_or_default());
         check(
@@ -69,7 +74,7 @@ mod tests {
             };
             let mut radio = Sampling {
                 sample_rate_hz: 2.4e6,
-                centre_frequency_hz: MODE_S_HZ,
+                centre_frequency_hz: 1090e6,
                 format: Some(SampleFormat::Cu8),
                 gain_db: Some(40.0),
                 ..Sampling::default()
@@ -89,6 +94,7 @@ mod tests {
         );
         assert!(first(|state, _| state.clipped_share = 0.2).contains("lower --gain"));
         assert!(first(|_, radio| radio.demod.noise_dbfs = Some(-47.0)).contains("raise --gain"));
-        assert!(first(|_, radio| radio.centre_frequency_hz = 978e6).contains("--frequency"));
+        assert!(first(|_, radio| radio.centre_frequency_hz = 1030e6).contains("--frequency"));
+        assert!(first(|_, radio| radio.centre_frequency_hz = 978e6).contains("United States"));
     }
 }

@@ -6,21 +6,27 @@ use std::io::{self, IsTerminal, Write};
 use ratatui::crossterm::terminal;
 
 use super::columns::{self, COLUMNS, LEGEND};
+use super::contacts;
 use super::fit::joined;
 use super::layout::{Layout, USUAL_WIDTH, has_database};
-use crate::output::{Encoder, Event, Observer, Records, Summary};
+use crate::output::{Encoder, Event, Observer, Records, Snapshot, Summary};
 use crate::time::Timestamp;
-use crate::track::{Aircraft, TrackId};
+use crate::track::{Aircraft, Contact, TrackId};
 
 /// More than all the aircraft that fly in a day, in under 100 MB.
 const MAX_AIRCRAFT: usize = 100_000;
 /// Room for every column.
 const FULL_WIDTH: usize = 220;
+/// A contact that goes sooner than this after its last reply has been credited to an aircraft, or
+/// replaced by its next altitude.
+const CONTACT_SETTLED_S: f64 = 10.0;
 
 #[derive(Default)]
 pub(crate) struct FinalTable {
     seen: BTreeMap<TrackId, Summary>,
     overflowed: bool,
+    /// By their codes, of which there are 4,096.
+    contacts: BTreeMap<u16, Contact>,
 }
 
 impl FinalTable {
@@ -36,11 +42,22 @@ impl FinalTable {
         }
     }
 
+    fn remember_contacts(&mut self, Snapshot { now, tracker, .. }: Snapshot<'_>) {
+        let is_settled =
+            |contact: &Contact| now.seconds_since(contact.last_seen) > CONTACT_SETTLED_S;
+        self.contacts.retain(|_, contact| is_settled(contact));
+        let present = tracker.contacts().into_iter();
+        self.contacts
+            .extend(present.map(|contact| (contact.digits.code(), contact)));
+    }
+
     /// Takes an event, and gives the table's lines if it is the last.
     fn lines(&mut self, event: Event<'_>, width: fn() -> Option<usize>) -> Option<Vec<String>> {
         match event {
             Event::Expired(_, aircraft) => self.remember(aircraft),
+            Event::Tick(snapshot) => self.remember_contacts(snapshot),
             Event::End(snapshot) => {
+                self.remember_contacts(snapshot);
                 snapshot
                     .tracker
                     .aircraft()
@@ -73,9 +90,11 @@ impl FinalTable {
             total = format!("{total}    {legend}");
         }
         let rows = all.iter().map(|aircraft| layout.row(aircraft));
+        let contacts = Vec::from_iter(self.contacts.values().copied());
         let lines = std::iter::once(layout.headings())
             .chain(rows)
-            .chain([total]);
+            .chain([total])
+            .chain(contacts::lines(&contacts, width, usize::MAX));
         lines.map(|line| line + "\n").collect()
     }
 }

@@ -70,6 +70,7 @@ impl LiveTable {
         TableState {
             context: self.context.clone(),
             aircraft: summaries.collect(),
+            contacts: tracker.contacts(),
             health: health.clone(),
             frames_per_second: self.recent.frames_per_second(),
             clipped_share: self.recent.clipped_share(),

@@ -10,6 +10,7 @@ use ratatui::text::{Line, Span, Text};
 
 use super::advice::advice;
 use super::columns::{self, COLUMNS, Column, LEGEND};
+use super::contacts;
 use super::fit::{GAP, joined, shortened, those_that_fit, width_of, wrapped};
 use super::layout::{Layout, has_database};
 use super::state::{Severity, TableState};
@@ -23,6 +24,7 @@ const STALE_S: f64 = 15.0;
 /// A search still fits on the line of a narrow terminal.
 const MAX_SEARCH_CHARACTERS: usize = 32;
 const MAX_NOTICE_LINES: usize = 3;
+const MAX_CONTACT_LINES: usize = 2;
 
 /// What the user has chosen to see.
 #[derive(Default)]
@@ -98,12 +100,14 @@ impl Screen {
         let advice = Vec::from_iter(advice(state).iter().flat_map(|line| wrapped(line, width)));
         let mut notice = wrapped(notice.unwrap_or_default(), width);
         notice.truncate(MAX_NOTICE_LINES);
-        let [title, health, headings, rows, help, message, keys] =
+        let contacts = contacts::lines(&state.contacts, width, MAX_CONTACT_LINES);
+        let [title, health, headings, rows, codes, help, message, keys] =
             ratatui::layout::Layout::vertical([
                 Constraint::Length(1),
                 Constraint::Length(1),
                 Constraint::Length(1),
                 Constraint::Fill(1),
+                Constraint::Length(contacts.len() as u16),
                 Constraint::Length(advice.len() as u16 + u16::from(!advice.is_empty())),
                 Constraint::Length(notice.len() as u16),
                 Constraint::Length(1),
@@ -132,6 +136,7 @@ impl Screen {
             };
             frame.render_widget(shortened(why, width).dim(), rows);
         }
+        frame.render_widget(Text::from_iter(contacts), codes);
         frame.render_widget(Text::from_iter(advice).yellow(), help);
         frame.render_widget(Text::from_iter(notice), message);
         let legend = LEGEND.into_iter().filter(|entry| {

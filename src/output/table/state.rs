@@ -4,6 +4,7 @@ use crate::input::GainAdvice;
 use crate::mlat::StationState;
 use crate::output::{Context, Health, Summary};
 use crate::text::{plural, printable, rounded};
+use crate::track::Contact;
 
 /// How things stand, from all well to broken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +18,7 @@ pub(super) enum Severity {
 pub(super) struct TableState {
     pub(super) context: Context,
     pub(super) aircraft: Vec<Summary>,
+    pub(super) contacts: Vec<Contact>,
     pub(super) health: Health,
     pub(super) frames_per_second: f64,
     /// The share of recent samples that reached full scale.

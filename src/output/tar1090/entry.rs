@@ -8,7 +8,7 @@ use crate::geo::METRES_PER_NM;
 use crate::modes::{AltitudeSource, Modes, Source};
 use crate::registry::Airframe;
 use crate::time::Timestamp;
-use crate::track::{Aircraft, Known, Place, Value};
+use crate::track::{Aircraft, Contact, Known, Place, Value};
 
 /// Keys and their values, in order.
 #[derive(Default)]
@@ -66,6 +66,20 @@ impl Entry {
         if airframe.flags != 0 {
             self.put("dbFlags", airframe.flags);
         }
+    }
+
+    pub(super) fn of_contact(contact: &Contact, now: Timestamp) -> Self {
+        let mut entry = Self::default();
+        entry.put("code", contact.digits.to_string());
+        if let Some(feet) = contact.altitude_ft() {
+            entry.put("alt_baro", feet);
+        }
+        entry.put("messages", contact.replies);
+        entry.put("seen", age(contact.last_seen, now));
+        if let Some(dbfs) = contact.rssi_dbfs {
+            entry.put("rssi", rounded(dbfs.into(), 1));
+        }
+        entry
     }
 
     /// readsb gives UAT the same `type` as ADS-B on 1090 MHz. `modea` and `modec` are dump1090's.

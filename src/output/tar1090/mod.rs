@@ -29,6 +29,9 @@ struct AircraftFile {
     now: f64,
     messages: u64,
     aircraft: Vec<Entry>,
+    /// tar1090 needs an address for all that it shows, so the Mode A/C contacts stand apart.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    mode_ac: Vec<Entry>,
 }
 
 /// Appends aircraft.json.
@@ -39,6 +42,9 @@ pub(crate) fn aircraft_json(snapshot: Snapshot<'_>, out: &mut Vec<u8>) {
         now: rounded(snapshot.now.unix_seconds(), 3),
         messages: snapshot.health.frames(),
         aircraft: (all.iter().map(|one| Entry::new(one, snapshot.now))).collect(),
+        mode_ac: (snapshot.tracker.contacts().iter())
+            .map(|contact| Entry::of_contact(contact, snapshot.now))
+            .collect(),
     };
     serde_json::to_writer(&mut *out, &file).expect("a vector takes any bytes");
     out.push(b'\n');

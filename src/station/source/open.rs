@@ -11,10 +11,12 @@ use crossbeam_channel::RecvTimeoutError;
 use super::frames::Frames;
 use super::samples::Samples;
 use super::stage::{Batch, Opened, Stage};
+use crate::demod::Band;
 use crate::geo::Position;
 use crate::input::iq::Recorder;
 use crate::input::{
-    self, Description, Flow, InputError, InputFormat, Monitor, Pace, Protocol, Source, Stream,
+    self, Description, Flow, InputError, InputFormat, Monitor, Pace, Protocol, SampleInfo, Source,
+    Stream,
 };
 use crate::net::READ_TIMEOUT;
 use crate::output::recorder;
@@ -37,6 +39,10 @@ pub(in crate::station) fn open_all(
     let centre = config.receiver.map(|site| site.position);
     let (mut opened, mut missing) = (Vec::new(), Vec::new());
     for wanted in &config.sources {
+        let wanted = &SourceConfig {
+            mode_ac: config.mode_ac,
+            ..wanted.clone()
+        };
         match open(wanted, centre, &written, stop) {
             Ok(None) => return Ok(None),
             // Beside a live source, a file is played at the speed at which it was recorded.
@@ -125,18 +131,25 @@ fn open(
         }
         #[cfg(feature = "mqtt")]
         Origin::Broker(broker) => input::open_broker(&broker.to_string(), broker)?,
-        Origin::Demo => input::open_demo(wanted.file.rate_hz, centre),
+        Origin::Demo => input::open_demo(
+            wanted.file.rate_hz,
+            centre,
+            wanted.band.unwrap_or_default(),
+            wanted.mode_ac,
+        ),
     };
     paths::check_distinct(&source.description.paths, written)?;
     if let Some(path) = &wanted.record {
         recorder::check(&source, path)?;
     }
     if let Stream::Samples(info, _) = &source.stream
-        && !info.covers_mode_s()
+        && let band = info.band(wanted.band)
+        && !info.covers(band)
     {
         log::warn!(
-            "1090 MHz is outside the band around {} MHz: nothing will decode, unless a \
+            "{} MHz is outside the band around {} MHz: nothing will decode, unless a \
              converter has moved it to that centre",
+            band.frequency_hz() / 1e6,
             info.centre_hz / 1e6
         );
     }
@@ -178,10 +191,13 @@ fn open_file(
 }
 
 fn ready(wanted: &SourceConfig, source: Source, stop: &Stop) -> Opened {
+    let band = wanted.band;
+    let is_mode_s =
+        |info: &SampleInfo| info.band(band) == Band::Mhz1090 && info.covers(Band::Mhz1090);
     let (wanted, stop) = (wanted.clone(), Arc::clone(stop));
     Opened {
         description: source.description.clone(),
-        is_receiver: matches!(&source.stream, Stream::Samples(info, _) if info.covers_mode_s()),
+        is_receiver: matches!(&source.stream, Stream::Samples(info, _) if is_mode_s(info)),
         is_local: wanted.origin.is_file() || matches!(source.stream, Stream::Samples(..)),
         start: Box::new(move || stage(&wanted, source, &stop)),
     }

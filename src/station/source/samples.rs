@@ -7,9 +7,8 @@ use num_complex::Complex32;
 use super::governor::{Change, Governor, effort_name};
 use super::stage::{Batch, Item, Messages, Stage};
 use super::workers;
-use crate::demod::Demodulator;
+use crate::demod::{Band, Demodulator};
 use crate::input::{Description, Flow, Monitor, Pace, SampleInfo, SampleSource};
-use crate::modes::Reception;
 use crate::output::Sampling;
 use crate::station::SourceConfig;
 use crate::wire::Packet;
@@ -25,7 +24,7 @@ pub(super) struct Samples {
     governor: Option<Governor>,
     sampling: Sampling,
     block: Vec<Complex32>,
-    frames: Vec<Reception>,
+    packets: Vec<Packet>,
     started: Instant,
     next_spectrum: Instant,
 }
@@ -37,13 +36,15 @@ impl Samples {
         info: SampleInfo,
         source: Box<dyn SampleSource>,
     ) -> anyhow::Result<Self> {
-        let mut config = info.demod_config(description.start);
+        let mut config = info.band_config(info.band(wanted.band), description.start);
         config.effort = wanted.effort;
+        config.mode_ac = wanted.mode_ac;
+        let has_efforts = config.band == Band::Mhz1090;
         let mut demodulator = Demodulator::new(config)?;
         let threads = wanted
             .threads
             .unwrap_or(workers::default_count(wanted.effort));
-        if threads > 1 {
+        if threads > 1 && has_efforts {
             demodulator.set_runner(workers::runner(threads)?);
         }
         let cannot_wait = description.pace == Pace::Live;
@@ -60,7 +61,7 @@ impl Samples {
                 ..Sampling::default()
             },
             block: Vec::new(),
-            frames: Vec::new(),
+            packets: Vec::new(),
             started: Instant::now(),
             next_spectrum: Instant::now(),
         })
@@ -72,9 +73,9 @@ impl Samples {
         self.sampling.demod = self.demodulator.stats();
         out.items
             .push(Item::Sampling(Box::new(self.sampling.clone())));
-        for mut reception in self.frames.drain(..) {
-            reception.time = reception.time.plus_seconds(radio.clock_offset_s);
-            out.items.push(Item::Packet(Packet::ModeS(reception)));
+        for mut packet in self.packets.drain(..) {
+            *packet.time_mut() = packet.time().plus_seconds(radio.clock_offset_s);
+            out.items.push(Item::Packet(packet));
         }
         let settled = self.demodulator.settled_until();
         out.items
@@ -118,10 +119,12 @@ impl Stage for Samples {
         let flow = self.source.read(&mut self.block)?;
         let began = Instant::now();
         match flow {
-            Flow::Data => self.demodulator.push(&self.block, &mut self.frames),
+            Flow::Data => self
+                .demodulator
+                .push_packets(&self.block, &mut self.packets),
             Flow::Gap(lost) => {
                 self.sampling.lost_samples += lost;
-                self.demodulator.skip(lost, &mut self.frames);
+                self.demodulator.skip_packets(lost, &mut self.packets);
             }
             Flow::Idle | Flow::End => return Ok(flow),
         }
@@ -137,7 +140,7 @@ impl Stage for Samples {
     }
 
     fn drain(&mut self, out: &mut Batch) -> Messages {
-        self.demodulator.flush(&mut self.frames);
+        self.demodulator.skip_packets(0, &mut self.packets);
         self.publish(out);
         Messages::new()
     }

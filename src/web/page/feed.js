@@ -78,6 +78,7 @@ import { toWorld } from "./geo.js";
  * @property {Place | null} receiver
  * @property {Station[]} stations
  * @property {Input[]} sources
+ * @property {string[]} contacts the Mode A/C codes that fit no aircraft
  * @property {string | null} tiles
  */
 

@@ -77,6 +77,8 @@ export class AircraftList {
       else heading.removeAttribute("aria-sort");
     });
     setText(byId("list-note"), flights.length ? "" : this.#whyEmpty());
+    const contacts = this.sky.status?.contacts.join(", ");
+    setText(byId("contacts"), contacts ? `Mode A/C, with no position: ${contacts}` : "");
   }
 
   /** @param {string} id */

@@ -36,7 +36,8 @@ pub(crate) struct Args {
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     pub(super) repeat: Option<u32>,
 
-    /// From one of the frames to the next, and to the first, as in 200us [default: 1ms]
+    /// From one of the frames to the next, and to the first, as in 200us [default: 1ms, or 5ms
+    /// for UAT]
     #[arg(long, value_name = "TIME", requires = "frames", help_heading = WHAT)]
     #[arg(value_parser = Span::parse)]
     pub(super) interval: Option<Span>,
@@ -51,13 +52,13 @@ pub(crate) struct Args {
     #[arg(value_parser = values::site)]
     pub(super) receiver: Option<Site>,
 
-    /// The channel of the traffic, in MHz: 1090 for Mode S, or 978 for UAT
-    #[arg(long, value_name = "MHZ", default_value = "1090", help_heading = WHAT)]
-    #[arg(value_parser = values::band, conflicts_with_all = ["frames", "random_ppm"])]
-    pub(super) band: Band,
+    /// 1090 for Mode S, or 978 for UAT [default: 978 for a log that has only UAT, else 1090]
+    #[arg(long, value_name = "MHZ", conflicts_with = "random_ppm", help_heading = WHAT)]
+    #[arg(value_parser = values::band)]
+    pub(super) band: Option<Band>,
 
-    /// Add Mode A/C replies to the traffic, and aircraft that have no Mode S
-    #[arg(long, alias = "modeac", conflicts_with_all = ["frames", "random_ppm"], help_heading = WHAT)]
+    /// Send Mode A/C replies too: those of the traffic, or those in the log
+    #[arg(long, alias = "modeac", conflicts_with = "random_ppm", help_heading = WHAT)]
     pub(super) mode_ac: bool,
 
     /// Random bits with no preamble and no pause, for `adsbrx spectrum --theory`

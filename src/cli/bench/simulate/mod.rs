@@ -53,7 +53,7 @@ fn simulate(args: &Args) -> anyhow::Result<()> {
 
     let rate_hz = scene.config.sample_rate_hz;
     let mut capture =
-        CaptureWriter::create(&args.output, format, rate_hz, args.band.frequency_hz())?;
+        CaptureWriter::create(&args.output, format, rate_hz, scene.band.frequency_hz())?;
     let create = |path| TruthFile::create(path, scene.name());
     let mut truth = truth_path.as_deref().map(create).transpose()?;
     let totals = write(&scene, &mut capture, truth.as_mut())?;

@@ -6,7 +6,6 @@ use super::flags::{Args, Filter};
 use crate::cli::usage;
 use crate::demod::Band;
 use crate::input::DEFAULT_RATE_HZ;
-use crate::modes::Frame;
 use crate::sim::{
     Burst, Channel, ChannelConfig, Emission, Links, Sender, Traffic, TrafficConfig, ppm,
 };
@@ -16,6 +15,8 @@ const FRAME_EBN0_DB: f64 = 25.0;
 /// Leaves a receiver time to find its noise floor.
 const INTERVAL_S: f64 = 1e-3;
 const LONGEST_FRAME_S: f64 = 120e-6;
+/// A UAT ground station's frame lasts 4.3 ms.
+const UAT_INTERVAL_S: f64 = 5e-3;
 const TRAFFIC_S: f64 = 10.0;
 /// 20 samples a bit, which shows five lobes of the spectrum on either side.
 const RANDOM_PPM_RATE_HZ: f64 = 20e6;
@@ -31,7 +32,7 @@ pub(super) type Sent = (Burst<Emission>, Option<Sender>);
 
 enum Content {
     Frames {
-        frames: Arc<[Frame]>,
+        frames: Arc<[Emission]>,
         count: usize,
         interval_s: f64,
     },
@@ -42,6 +43,7 @@ enum Content {
 /// All that decides a capture.
 pub(super) struct Scene {
     content: Content,
+    pub(super) band: Band,
     pub(super) config: ChannelConfig,
     pub(super) duration_s: f64,
     ebn0_db: Option<f64>,
@@ -50,11 +52,12 @@ pub(super) struct Scene {
 }
 
 impl Scene {
-    pub(super) fn new(args: &Args, frames: Vec<Frame>) -> anyhow::Result<Self> {
+    pub(super) fn new(args: &Args, frames: Vec<Emission>) -> anyhow::Result<Self> {
+        let (band, frames) = on_one_band(args, frames)?;
         let config = channel_config(args);
         let rate_hz = config.sample_rate_hz;
         let delay_s = args.delay.seconds(rate_hz);
-        let (content, usual_s) = content(args, frames, rate_hz)?;
+        let (content, usual_s) = content(args, band, frames, rate_hz)?;
         let duration_s = args
             .duration
             .map_or(delay_s + usual_s, |duration| duration.as_secs_f64());
@@ -72,6 +75,7 @@ impl Scene {
         }
         Ok(Self {
             content,
+            band,
             config,
             duration_s,
             ebn0_db: args.ebn0,
@@ -143,8 +147,8 @@ impl Scene {
                 let (frames, aligning_s) = (Arc::clone(frames), self.aligning_s());
                 Box::new((0..count).map(move |index| {
                     let start_s = (index + 1) as f64 * interval_s + aligning_s;
-                    let frame = frames[index % frames.len()];
-                    (Burst::new(frame.into(), start_s, FRAME_EBN0_DB), None)
+                    let frame = frames[index % frames.len()].clone();
+                    (Burst::new(frame, start_s, FRAME_EBN0_DB), None)
                 }))
             }
             Content::Traffic(config, links) => Box::new(Traffic::new(config, links)),
@@ -153,8 +157,44 @@ impl Scene {
     }
 }
 
+/// The band of the capture, and those of the given frames that are to be sent on it.
+fn on_one_band(args: &Args, mut frames: Vec<Emission>) -> anyhow::Result<(Band, Vec<Emission>)> {
+    let is_uat = |frame: &Emission| matches!(frame, Emission::Uat(_));
+    let given = frames.len();
+    let band = args
+        .band
+        .unwrap_or(match given > 0 && frames.iter().all(is_uat) {
+            true => Band::Mhz978,
+            false => Band::Mhz1090,
+        });
+    if args.mode_ac && band == Band::Mhz978 {
+        return Err(usage(
+            "Mode A/C is sent on 1090 MHz and UAT on 978 MHz; leave out --mode-ac",
+        ));
+    }
+    frames.retain(|frame| match frame {
+        Emission::ModeAc(_) => args.mode_ac,
+        other => is_uat(other) == (band == Band::Mhz978),
+    });
+    let advice = "UAT needs --band 978, Mode S needs --band 1090, and Mode A/C needs --mode-ac";
+    if frames.is_empty() && given > 0 {
+        return Err(usage(format!("none of the frames can be sent: {advice}")));
+    } else if frames.len() < given {
+        log::warn!(
+            "left out {} of the {given} frames: {advice}",
+            given - frames.len()
+        );
+    }
+    Ok((band, frames))
+}
+
 /// What to send, and how long that takes unless the user says.
-fn content(args: &Args, frames: Vec<Frame>, rate_hz: f64) -> anyhow::Result<(Content, f64)> {
+fn content(
+    args: &Args,
+    band: Band,
+    frames: Vec<Emission>,
+    rate_hz: f64,
+) -> anyhow::Result<(Content, f64)> {
     if args.random_ppm {
         return Ok((Content::RandomPpm, RANDOM_PPM_S));
     }
@@ -165,15 +205,14 @@ fn content(args: &Args, frames: Vec<Frame>, rate_hz: f64) -> anyhow::Result<(Con
             aircraft: args.aircraft.into(),
             seed: args.seed,
         };
-        if args.mode_ac && args.band == Band::Mhz978 {
-            return Err(usage(
-                "Mode A/C is sent on 1090 MHz; leave out --mode-ac or --band 978",
-            ));
-        }
-        let links = Links::of(args.band, args.mode_ac);
+        let links = Links::of(band, args.mode_ac);
         return Ok((Content::Traffic(config, links), TRAFFIC_S));
     }
-    let interval_s = args.interval.map_or(INTERVAL_S, |it| it.seconds(rate_hz));
+    let usual_s = match band {
+        Band::Mhz1090 => INTERVAL_S,
+        Band::Mhz978 => UAT_INTERVAL_S,
+    };
+    let interval_s = args.interval.map_or(usual_s, |it| it.seconds(rate_hz));
     if interval_s * rate_hz < 1.0 {
         return Err(usage(
             "--interval is under one sample; give it a unit, as in 200us or 0.5s",
@@ -188,7 +227,7 @@ fn content(args: &Args, frames: Vec<Frame>, rate_hz: f64) -> anyhow::Result<(Con
         count,
         interval_s,
     };
-    let needed_s = count as f64 * interval_s + LONGEST_FRAME_S + INTERVAL_S;
+    let needed_s = count as f64 * interval_s + LONGEST_FRAME_S + usual_s;
     Ok((content, needed_s))
 }
 
