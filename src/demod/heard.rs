@@ -3,7 +3,7 @@
 use super::mode_ac::SoftReply;
 use super::mode_s::Accepted;
 use super::uat::Decoded;
-use crate::modes::{Frame, ModeAcReply, Reception, Signal};
+use crate::modes::{ModeAcReply, Reception, Signal};
 use crate::time::Timestamp;
 use crate::uat::{Repaired, UatReception};
 use crate::wire::{Packet, clock};
@@ -16,7 +16,7 @@ pub(super) struct Heard {
 }
 
 enum Content {
-    ModeS(Frame),
+    ModeS(Accepted),
     ModeAc(u16),
     Uat(Repaired),
 }
@@ -26,7 +26,7 @@ impl Heard {
         Self {
             seconds: frame.seconds,
             signal: frame.signal,
-            content: Content::ModeS(frame.frame()),
+            content: Content::ModeS(*frame),
         }
     }
 
@@ -58,11 +58,13 @@ impl Heard {
             Some(ticks.round() as u64 & clock::MASK)
         };
         match self.content {
-            Content::ModeS(frame) => Packet::ModeS(Reception {
+            Content::ModeS(accepted) => Packet::ModeS(Reception {
                 signal,
                 clock: clock_after(clock::BIT_56_END_NS),
                 address_known: true,
-                ..Reception::new(frame, time)
+                interrogator_unknown: accepted.interrogator_unknown,
+                flipped: accepted.flipped(),
+                ..Reception::new(accepted.frame(), time)
             }),
             Content::ModeAc(code) => Packet::ModeAc(ModeAcReply {
                 code,

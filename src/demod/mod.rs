@@ -21,7 +21,8 @@ mod uat;
 
 pub(crate) use config::Band;
 pub use config::{DemodConfig, DemodError, Effort};
-pub(crate) use front_end::spurs::{Spur, SpurCanceller};
+pub(crate) use front_end::cleaner::SpurSurvey;
+pub(crate) use front_end::spurs::Spur;
 pub(crate) use mode_s::{Job, Runner, probe};
 pub(crate) use stats::DemodStats;
 pub use stream::Demodulator;

@@ -59,7 +59,7 @@ impl Demodulator {
             slot_rate_hz,
             level: Level::new(),
             intake,
-            cleaner: Cleaner::new(config.sample_rate_hz),
+            cleaner: Cleaner::new(config.band.frequency_hz(), config.sample_rate_hz),
             decoder: match config.band {
                 Band::Mhz1090 => Decoder::Mhz1090(
                     Box::new(BatchDecoder::new(slot_rate_hz, plan)),

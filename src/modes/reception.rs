@@ -18,8 +18,12 @@ pub struct Reception {
     pub signal: Signal,
     /// The 48-bit Beast clock: 12 MHz ticks at the end of data bit 56, or what a feed sent.
     pub(crate) clock: Option<u64>,
-    /// The demodulator has matched the address to an aircraft that it knows.
+    /// The demodulator vouches for the address: it knows the aircraft, or the parity proves it.
     pub(crate) address_known: bool,
+    /// The demodulator could not read the interrogator code of this DF11, and has cleared it.
+    pub(crate) interrogator_unknown: bool,
+    /// The bits in which the demodulator's hard decisions differed from `frame`.
+    pub(crate) flipped: [u8; 14],
     /// The log gave no time, so more may have passed since the last frame than `time` shows.
     pub(crate) time_estimated: bool,
     /// The log seems to have a time that could not be used, so any amount may have passed.
@@ -35,6 +39,8 @@ impl Reception {
             signal: Signal::default(),
             clock: None,
             address_known: false,
+            interrogator_unknown: false,
+            flipped: [0; 14],
             time_estimated: false,
             time_doubtful: false,
         }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::demod::Spur;
 use crate::output::{Health, Sampling, SourceHealth};
 use crate::text::{grouped, plural, printable};
 use crate::time::Timestamp;
@@ -119,6 +120,7 @@ fn signal_rows(old: &Sampling, new: &Sampling) -> Vec<(&'static str, String)> {
             "clipping",
             format!("{:.3} % of the samples", 100.0 * clipped),
         ),
+        ("spurs", spurs(&new.demod.spurs)),
         ("lost samples", grouped(new.lost_samples - old.lost_samples)),
     ];
     rows.extend(
@@ -126,6 +128,14 @@ fn signal_rows(old: &Sampling, new: &Sampling) -> Vec<(&'static str, String)> {
             .map(|advice| ("advice", advice.to_string())),
     );
     rows
+}
+
+fn spurs(spurs: &[Spur]) -> String {
+    let named: Vec<String> = spurs.iter().map(Spur::to_string).collect();
+    match named.is_empty() {
+        true => "none".into(),
+        false => format!("{} (removed)", named.join("; ")),
+    }
 }
 
 /// Prints the summary of a run, and whatever was amiss in it.

@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::plot::{Figure, PlotFile, Series, Style};
 use super::{chart, rounded};
 use crate::cli::{source, stop};
+use crate::demod::SpurSurvey;
 use crate::input::{Flow, SampleInfo, SampleSource, Stream};
 use crate::sim::{Welch, Window, ppm};
 
@@ -21,6 +22,7 @@ const MAX_DEPTH_DB: f64 = 80.0;
 
 const EXAMPLES: &str = "\
 A capture is read to its end and a radio for a second, unless --duration is given.
+Any steady carriers (spurs) are named on standard error.
 
 Examples:
   adsbrx spectrum --device rtlsdr
@@ -93,7 +95,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         Weighting::Rectangular => Window::Rectangular,
     };
     let mut welch = Welch::new(args.bins as usize, window);
-    let taken = read(samples, &mut welch)?;
+    let mut survey = SpurSurvey::new(info.centre_hz, info.rate_hz);
+    let taken = read(samples, &mut welch, &mut survey)?;
     if welch.segments() == 0 && stop::requested() {
         return Ok(());
     }
@@ -113,18 +116,26 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         bin_hz,
         decibels(power)
     );
+    for spur in survey.finish() {
+        log::info!("a steady carrier (a spur) is at {spur}");
+    }
     let theory = args.theory.then(|| ppm::theory(&density, window));
     show(args, &bins(&density, theory.as_deref(), &info), &info)
 }
 
-/// Feeds the estimator, and gives the number of samples taken.
-fn read(mut source: Box<dyn SampleSource>, welch: &mut Welch) -> anyhow::Result<u64> {
+/// Feeds the estimator and the survey, and gives the number of samples taken.
+fn read(
+    mut source: Box<dyn SampleSource>,
+    welch: &mut Welch,
+    survey: &mut SpurSurvey,
+) -> anyhow::Result<u64> {
     let (mut block, mut taken) = (Vec::new(), 0);
     while !stop::requested() {
         block.clear();
         match source.read(&mut block)? {
             Flow::Data => {
                 welch.push(&block);
+                survey.push(&block);
                 taken += block.len() as u64;
             }
             Flow::Gap(_) => welch.gap(),

@@ -6,9 +6,13 @@ use num_complex::Complex32;
 use super::intake::Intake;
 use super::saturation::Saturation;
 use super::spurs::{Spur, SpurCanceller};
+use crate::demod::stats::DemodStats;
 
 /// The receive filter passes nothing farther than this from the centre.
 const SPUR_REACH_HZ: f64 = 2.1e6;
+/// A [`SpurSurvey`] takes 50 ms at a time, as the demodulator does, but no more samples than this.
+const SURVEY_BATCH_S: f64 = 0.05;
+const LONGEST_SURVEY_BATCH: usize = 1 << 22;
 
 pub(crate) struct Cleaner {
     saturation: Saturation,
@@ -20,10 +24,10 @@ pub(crate) struct Cleaner {
 }
 
 impl Cleaner {
-    pub(crate) fn new(sample_rate_hz: f64) -> Self {
+    pub(crate) fn new(channel_hz: f64, sample_rate_hz: f64) -> Self {
         Self {
             saturation: Saturation::default(),
-            canceller: SpurCanceller::new(sample_rate_hz, SPUR_REACH_HZ),
+            canceller: SpurCanceller::new(channel_hz, sample_rate_hz, SPUR_REACH_HZ),
             raw_from: 0,
             spurs_from: 0,
         }
@@ -60,5 +64,51 @@ impl Cleaner {
             .canceller
             .remove(level, intake.samples_from(self.spurs_from)) as i64;
         self.canceller.spurs()
+    }
+}
+
+/// Finds the spurs in the whole band of any samples, and decodes nothing.
+pub(crate) struct SpurSurvey {
+    intake: Intake,
+    canceller: SpurCanceller,
+    batch: usize,
+    spurs: Vec<Spur>,
+}
+
+impl SpurSurvey {
+    pub(crate) fn new(centre_hz: f64, sample_rate_hz: f64) -> Self {
+        Self {
+            intake: Intake::new(0.0),
+            canceller: SpurCanceller::new(centre_hz, sample_rate_hz, f64::INFINITY),
+            batch: ((SURVEY_BATCH_S * sample_rate_hz) as usize).min(LONGEST_SURVEY_BATCH),
+            spurs: Vec::new(),
+        }
+    }
+
+    pub(crate) fn push(&mut self, samples: &[Complex32]) {
+        self.intake
+            .append(Level::new(), samples, &mut DemodStats::default());
+        self.intake.take_clipped();
+        if self.intake.samples().len() >= self.batch {
+            self.look();
+        }
+    }
+
+    /// The spurs when any were last seen, strongest first.
+    pub(crate) fn finish(mut self) -> Vec<Spur> {
+        self.look();
+        self.spurs
+    }
+
+    fn look(&mut self) {
+        let first = self.intake.first();
+        let done = self
+            .canceller
+            .remove(Level::new(), self.intake.samples_from(first));
+        self.intake.drop_before(first + done as i64);
+        let spurs = self.canceller.spurs();
+        if !spurs.is_empty() {
+            self.spurs = spurs;
+        }
     }
 }

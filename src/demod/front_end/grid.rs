@@ -97,6 +97,10 @@ impl Grid {
     #[inline(always)]
     pub(crate) fn silence<S: Simd>(&mut self, simd: S, blocks: Range<usize>) {
         for block in blocks {
+            // A block with no power is silent already.
+            if std::mem::take(&mut self.power[block]) == 0.0 {
+                continue;
+            }
             for plane in 0..POINTS_PER_SLOT {
                 self.set_row(block * POINTS_PER_BLOCK + plane, Complexes::zero(simd));
             }

@@ -5,6 +5,7 @@
 //! that it neither rings after them nor takes their carriers for the spur.
 
 use std::f64::consts::TAU;
+use std::fmt;
 use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch, prelude::*};
@@ -20,6 +21,8 @@ const MAX_SPURS: usize = 16;
 const CALLS_PER_SEARCH: u32 = 4;
 /// A window of the search fits between frames, and resolves spurs 20 kHz apart.
 const WINDOW_S: f64 = 100e-6;
+/// That is this many samples at the highest rate that the demodulator takes.
+const LONGEST_WINDOW: usize = 1 << 15;
 /// Of this many windows, the search takes the spectra of the quietest few.
 const WINDOWS: usize = 48;
 const QUIET_WINDOWS: usize = 16;
@@ -33,7 +36,7 @@ const LOBE_BINS: usize = 3;
 const FRAME_BAND_HZ: f64 = 2.2e6;
 /// Frames that follow without a pause have lines too, with at most this share of all the power.
 const MOST_LINES_OF_FRAMES: f32 = 0.75;
-/// Unlike a spur, they leave gaps: 3 µs of a preamble, with under this share of the power.
+/// Unlike a spur, they leave gaps in their preambles: this long, with under this share of the power.
 const GAP_S: f64 = 1.5e-6;
 const GAP_POWER: f32 = 0.03;
 
@@ -51,6 +54,7 @@ const FADED: f32 = 0.01;
 /// A steady carrier that the receiver is removing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Spur {
+    pub(crate) frequency_hz: f64,
     /// Its distance from the centre of the channel.
     pub(crate) offset_hz: f64,
     pub(crate) level_dbfs: f32,
@@ -58,7 +62,20 @@ pub(crate) struct Spur {
     pub(crate) over_noise_db: f32,
 }
 
+impl fmt::Display for Spur {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let side = if self.over_noise_db < 0.0 {
+            "under"
+        } else {
+            "over"
+        };
+        let (mhz, db) = (self.frequency_hz / 1e6, self.over_noise_db.abs());
+        write!(f, "{mhz:.3} MHz, {db:.0} dB {side} the noise")
+    }
+}
+
 pub(crate) struct SpurCanceller {
+    centre_hz: f64,
     sample_rate_hz: f64,
     /// Spurs farther than this from the centre are left alone.
     reach_hz: f64,
@@ -89,17 +106,20 @@ struct Loop {
 }
 
 impl SpurCanceller {
-    pub(crate) fn new(sample_rate_hz: f64, reach_hz: f64) -> Self {
-        let window = ((WINDOW_S * sample_rate_hz) as usize).next_power_of_two();
-        let window = window.max(4 * LANES);
+    pub(crate) fn new(centre_hz: f64, sample_rate_hz: f64, reach_hz: f64) -> Self {
+        let window = ((WINDOW_S * sample_rate_hz) as usize).clamp(4 * LANES, LONGEST_WINDOW);
+        let window = window.next_power_of_two();
         let hann = |index| 0.5 - 0.5 * (TAU * index as f64 / window as f64).cos() as f32;
         Self {
+            centre_hz,
             sample_rate_hz,
             reach_hz,
             fft: FftPlanner::new().plan_fft_forward(window),
             hann: (0..window).map(hann).collect(),
             calls_until_search: 0,
-            block: ((BLOCK_S * sample_rate_hz) as usize + 1).next_multiple_of(LANES),
+            block: ((BLOCK_S * sample_rate_hz) as usize)
+                .clamp(1, window)
+                .next_multiple_of(LANES),
             loops: Vec::new(),
             dc: Complex32::ZERO,
             noise: 0.0,
@@ -115,6 +135,7 @@ impl SpurCanceller {
     /// The spurs that are being removed, strongest first.
     pub(crate) fn spurs(&self) -> Vec<Spur> {
         let describe = |spur: &Loop| Spur {
+            frequency_hz: self.centre_hz + spur.turns_per_sample * self.sample_rate_hz,
             offset_hz: spur.turns_per_sample * self.sample_rate_hz,
             level_dbfs: 10.0 * spur.power.log10(),
             over_noise_db: 10.0 * (spur.power / self.noise).log10(),

@@ -7,7 +7,7 @@ use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
 use super::floor::QUIET_SPREAD;
-use super::grid::{FRAME_BLOCKS, Grid, MAX_BLOCKS};
+use super::grid::{Grid, MAX_BLOCKS};
 use super::resample::{Resampler, resample};
 use crate::demod::lanes::{Complexes, LANES, Reals, load, splat};
 
@@ -151,7 +151,7 @@ pub(crate) fn resample_loud<S: Simd>(
     }
     filled[faintest.1] |= may_be_carrier;
     mark_frames(&is_loud, &mut filled);
-    let (mut start, mut follows_filled) = (all.start, false);
+    let mut start = all.start;
     for run in filled[all].chunk_by(|first, second| first == second) {
         if run[0] {
             resample(
@@ -163,16 +163,10 @@ pub(crate) fn resample_loud<S: Simd>(
                 start..start + run.len(),
             );
         } else {
-            // A candidate may be read on into these, and must not find an earlier segment there.
-            let read = if follows_filled {
-                FRAME_BLOCKS.min(run.len())
-            } else {
-                0
-            };
-            grid.silence(simd, start..start + read);
-            grid.power[start..start + run.len()].fill(0.0);
+            // A burst may be read on into these, and must not find an earlier segment there.
+            grid.silence(simd, start..start + run.len());
         }
-        (start, follows_filled) = (start + run.len(), run[0]);
+        start += run.len();
     }
     filled
 }

@@ -45,7 +45,7 @@ pub(super) struct Decoded {
     pub(super) scored: Scored,
     pub(super) interrogator_unknown: bool,
     pub(super) burst: Burst,
-    pub(super) corrected_bits: u8,
+    pub(super) hard_decisions: u128,
     pub(super) skew: f32,
 }
 
@@ -256,7 +256,7 @@ impl<S: Simd> Attempt<'_, S> {
             scored,
             interrogator_unknown: accept::interrogator_in_doubt(&codeword, &chips.soft),
             burst,
-            corrected_bits: (codeword.word ^ chips.soft.word).count_ones() as u8,
+            hard_decisions: chips.soft.word,
             skew,
         }
     }

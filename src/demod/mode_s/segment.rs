@@ -207,6 +207,7 @@ fn describe(decoded: &Decoded, grid: &Grid, segment: &Segment) -> Accepted {
     let nearest_point = burst
         .point
         .wrapping_add_signed(burst.shift.round() as isize);
+    let flipped = decoded.scored.codeword.word ^ decoded.hard_decisions;
     Accepted {
         codeword: decoded.scored.codeword,
         log_odds: decoded.scored.log_odds,
@@ -217,8 +218,9 @@ fn describe(decoded: &Decoded, grid: &Grid, segment: &Segment) -> Accepted {
             snr_db: Some(10.0 * (burst.power().log10() - grid.noise.log10())),
             preamble_correlation: Some(detect::preamble_correlation(grid, nearest_point)),
             frequency_offset_hz: burst.carrier.map(|carrier| carrier.offset_hz()),
-            corrected_bits: Some(decoded.corrected_bits),
+            corrected_bits: Some(flipped.count_ones() as u8),
         },
+        hard_decisions: decoded.hard_decisions,
         skew: decoded.skew,
     }
 }

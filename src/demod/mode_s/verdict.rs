@@ -1,6 +1,7 @@
 //! What can come of a candidate: a frame, a sighting of an address, or a reason to reject it.
 
 use super::format::Format;
+use super::osd::PARITY_BITS;
 use super::soft::{SHORT_BITS, with_field};
 use crate::modes::{Frame, Signal};
 
@@ -29,6 +30,7 @@ pub(crate) struct Accepted {
     pub(crate) signal: Signal,
     /// It is an all-call reply whose interrogator code could not be read.
     pub(crate) interrogator_unknown: bool,
+    pub(super) hard_decisions: u128,
     pub(super) skew: f32,
 }
 
@@ -38,14 +40,21 @@ impl Accepted {
         let frame = Frame::from_word(self.codeword.word);
         match self.interrogator_unknown {
             true => Frame::from_word(
-                frame.word() ^ with_field(0, SHORT_BITS - 24, 24, frame.remainder()),
+                frame.word()
+                    ^ with_field(0, SHORT_BITS - PARITY_BITS, PARITY_BITS, frame.remainder()),
             ),
             false => frame,
         }
     }
 
+    /// The bits in which the hard decisions differ from [`Self::frame`].
+    pub(crate) fn flipped(&self) -> [u8; 14] {
+        let bytes = (self.frame().word() ^ self.hard_decisions).to_be_bytes();
+        std::array::from_fn(|index| bytes[index])
+    }
+
     pub(super) fn corrected(&self) -> bool {
-        self.signal.corrected_bits != Some(0)
+        self.codeword.word != self.hard_decisions
     }
 
     pub(super) fn sighting(&self) -> Sighting {

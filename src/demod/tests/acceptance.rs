@@ -43,6 +43,14 @@ fn one_plainly_wrong_bit_of_a_known_aircraft_is_corrected() {
 }
 
 #[test]
+fn a_reception_says_which_bits_were_corrected() {
+    let samples = signal(&spaced(&[squitter(KLM), flipped(squitter(KLM), 70)]));
+    let heard = run(&mut demodulator(RATE, Effort::Normal), &samples);
+    assert_eq!(heard[0].flipped, [0; 14]);
+    assert_eq!(heard[1].flipped, span(70, 1).to_be_bytes()[..14]);
+}
+
+#[test]
 fn two_corrected_squitters_on_one_carrier_make_an_aircraft_known() {
     let (damaged, reply) = (flipped(squitter(KLM), 70), altitude_reply(KLM, 0x1838));
     let mut bursts = spaced(&[damaged, reply, damaged, reply]);
@@ -71,6 +79,7 @@ fn an_interrogator_code_that_cannot_be_read_is_cleared() {
     during(&mut samples, &bursts[2], 59.0, 63.0).fill(Complex32::ZERO);
     let heard = run(&mut demodulator(RATE, Effort::Normal), &samples);
     assert_eq!(frames(&heard[1..]), [all_call, sealed("5D4840D6000000", 0)]);
+    assert!(!heard[1].interrogator_unknown && heard[2].interrogator_unknown);
 }
 
 #[test]

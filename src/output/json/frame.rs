@@ -80,6 +80,8 @@ struct Interpretation {
     status: Option<OperationalStatus>,
     /// The track has not taken the frame's squawk, so it raises no alarm.
     doubts_squawk: bool,
+    /// The demodulator could not read the code, so the frame's zero does not mean a squitter.
+    interrogator_unknown: bool,
 }
 
 /// Writes the line of a frame that is decoded with no track. A position needs `receiver`.
@@ -106,18 +108,23 @@ impl Object<'_> {
     fn tracked_frame(&mut self, reception: &Reception, update: &Update<'_>) {
         self.time(reception.time);
         self.bits(reception);
-        self.update(update);
+        self.update_of(update, reception.interrogator_unknown);
         self.signal(&reception.signal);
     }
 
     /// The message, and what the track made of it.
     pub(super) fn update(&mut self, update: &Update<'_>) {
+        self.update_of(update, false);
+    }
+
+    fn update_of(&mut self, update: &Update<'_>, interrogator_unknown: bool) {
         let reading = Interpretation {
             place: update.place,
             integrity: update.integrity,
             comm_b: update.comm_b,
             status: (update.aircraft.operational_status.value()).filter(|_| !update.sender_unknown),
             doubts_squawk: update.squawk_unconfirmed,
+            interrogator_unknown,
         };
         self.message(&update.message, &reading);
         let fault = update.position_fault.map(|fault| match fault {
@@ -152,6 +159,7 @@ impl Object<'_> {
             },
             status: None,
             doubts_squawk: false,
+            interrogator_unknown: false,
         };
         self.message(message, &reading);
         if let Some(cpr) = message.cpr() {
@@ -221,7 +229,8 @@ impl Object<'_> {
         match message.body {
             Body::AllCall(call) => {
                 self.integer("capability", Some(call.capability));
-                self.integer("interrogator_code", Some(call.interrogator));
+                let code = (!reading.interrogator_unknown).then_some(call.interrogator);
+                self.integer("interrogator_code", code);
             }
             Body::AirAir(reply) => {
                 self.flag("cross_link_capable", reply.cross_link);

@@ -1,7 +1,12 @@
-//! Off-air captures. They have no known truth, so each aircraft's frames must agree.
+//! Off-air captures. Nobody knows what was sent, but a frame that needs no correction is certain.
+//! With noise added, the demodulator must give those same frames or none.
 
-use std::collections::HashMap;
+use std::fs;
 
+use adsbrx::{Complex32, DemodConfig, Demodulator, Effort, Reception};
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::Value;
 
 use crate::common::{Run, adsbrx, shared};
@@ -16,23 +21,91 @@ fn frames(capture: &str, effort: &str) -> Vec<Value> {
         .json()
 }
 
-/// No aircraft changes its squawk or callsign, or its altitude by more than `step_ft` at once.
-#[track_caller]
-fn assert_consistent(frames: &[Value], step_ft: i64) {
-    let mut last = HashMap::new();
-    for frame in frames {
-        for key in ["squawk", "callsign", "altitude_ft"] {
-            let Some(value) = frame.get(key) else {
+/// The samples of a capture, and their rate.
+fn samples(capture: &str) -> (Vec<Complex32>, f64) {
+    let bytes = fs::read(shared(&format!("data/iq/{capture}"))).unwrap();
+    let (values, rate): (Vec<f32>, f64) = match capture.rsplit('.').next().unwrap() {
+        "bin" => (
+            bytes
+                .iter()
+                .map(|&byte| (f32::from(byte) - 127.5) / 128.0)
+                .collect(),
+            2e6,
+        ),
+        "iq" => {
+            let values = bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&pair| i16::from_le_bytes(pair));
+            (
+                values.map(|value| f32::from(value) / 32768.0).collect(),
+                2.4e6,
+            )
+        }
+        _ => (
+            bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&four| f32::from_le_bytes(four))
+                .collect(),
+            2e6,
+        ),
+    };
+    let pairs = values.as_chunks().0.iter();
+    (
+        pairs.map(|&[re, im]| Complex32::new(re, im)).collect(),
+        rate,
+    )
+}
+
+fn demodulate(samples: &[Complex32], rate: f64, effort: Effort) -> Vec<Reception> {
+    let mut config = DemodConfig::new(rate);
+    config.effort = effort;
+    let (mut demodulator, mut heard) = (Demodulator::new(config).unwrap(), Vec::new());
+    demodulator.push(samples, &mut heard);
+    demodulator.flush(&mut heard);
+    heard
+}
+
+/// How the frames from noisy copies compare with the certain ones.
+#[derive(Debug, Default)]
+struct Comparison {
+    certain: usize,
+    right: usize,
+    corrected: usize,
+    wrong: Vec<String>,
+    codes: usize,
+    wrong_codes: usize,
+}
+
+impl Comparison {
+    fn add(&mut self, clean: &[Reception], noisy: &[Reception]) {
+        let is_certain = |heard: &&Reception| heard.signal.corrected_bits == Some(0);
+        self.certain += clean.iter().filter(is_certain).count();
+        for heard in noisy {
+            let is_same = |other: &&Reception| {
+                (other.time.unix_seconds() - heard.time.unix_seconds()).abs() < 3e-6
+            };
+            let Some(sent) = clean.iter().filter(is_certain).find(is_same) else {
                 continue;
             };
-            let before = last
-                .insert((frame["icao"].to_string(), key), value)
-                .unwrap_or(value);
-            match (before.as_i64(), value.as_i64()) {
-                (Some(before), Some(now)) => {
-                    assert!((now - before).abs() <= step_ft, "{before} then {frame}")
-                }
-                _ => assert_eq!(before, value, "{frame}"),
+            let (frame, sent) = (heard.frame, sent.frame);
+            let compared = if sent.df() == 11 {
+                4
+            } else {
+                sent.bytes().len()
+            };
+            if frame.bytes().get(..compared) != sent.bytes().get(..compared) {
+                self.wrong.push(format!("{frame} for {sent}"));
+                continue;
+            }
+            self.right += 1;
+            self.corrected += usize::from(!is_certain(&heard));
+            if frame.df() == 11 && frame.remainder() != 0 && sent.remainder() != 0 {
+                self.codes += 1;
+                self.wrong_codes += usize::from(frame != sent);
             }
         }
     }
@@ -40,18 +113,63 @@ fn assert_consistent(frames: &[Value], step_ft: i64) {
 
 #[test]
 #[ignore = "needs ../shared"]
+fn shared_captures_with_noise_added_give_the_certain_frames_or_none() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut results =
+        [Effort::Fast, Effort::Normal, Effort::Max].map(|effort| (effort, Comparison::default()));
+    for capture in [
+        "modes1.bin",
+        "adsb_offair_2m.sigmf-data",
+        "rsadsb-1.iq",
+        "rsadsb-2.iq",
+    ] {
+        let (samples, rate) = samples(capture);
+        let clean = demodulate(&samples, rate, Effort::Max);
+        let mut levels: Vec<f32> = clean
+            .iter()
+            .filter_map(|heard| heard.signal.rssi_dbfs)
+            .collect();
+        levels.sort_by(f32::total_cmp);
+        for below_median_db in [14.0, 11.0, 8.0] {
+            let deviation = 10f32.powf((levels[levels.len() / 2] - below_median_db - 3.0) / 20.0);
+            let mut noise = || deviation * random.sample::<f32, _>(StandardNormal);
+            let noisy = samples
+                .iter()
+                .map(|sample| sample + Complex32::new(noise(), noise()));
+            let noisy: Vec<Complex32> = noisy.collect();
+            for (effort, comparison) in &mut results {
+                comparison.add(&clean, &demodulate(&noisy, rate, *effort));
+            }
+        }
+    }
+    println!("{results:#?}");
+    for ((effort, result), least_percent) in results.iter().zip([27, 46, 48]) {
+        assert!(result.wrong.is_empty(), "{effort:?}: {result:?}");
+        assert!(
+            100 * result.right >= least_percent * result.certain,
+            "{effort:?}: {result:?}"
+        );
+        assert!(
+            20 * result.wrong_codes <= result.codes,
+            "{effort:?}: {result:?}"
+        );
+    }
+    // Otherwise the noise was too weak to put the search to the test.
+    assert!(results[1].1.corrected > 100);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn shared_max_hears_at_least_what_any_other_receiver_does() {
-    // Two of the captures had long stretches cut out, so their aircraft climb in leaps.
-    for (capture, least, step_ft) in [
-        ("rsadsb-1.iq", 9, 25),
-        ("rsadsb-2.iq", 8, 25),
-        ("modes1.bin", 374, 500),
-        ("adsb_offair_2m.sigmf-meta", 18, 25),
-        ("ts229-trames.cs16", 10, 6_000),
+    for (capture, least) in [
+        ("rsadsb-1.iq", 9),
+        ("rsadsb-2.iq", 8),
+        ("modes1.bin", 374),
+        ("adsb_offair_2m.sigmf-meta", 18),
+        ("ts229-trames.cs16", 10),
     ] {
         let frames = frames(capture, "max");
         assert!(frames.len() >= least, "{capture}: {}", frames.len());
-        assert_consistent(&frames, step_ft);
     }
 }
 

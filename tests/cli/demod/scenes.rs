@@ -93,11 +93,12 @@ impl Score {
 #[ignore = "needs numpy"]
 fn the_busy_scene_meets_its_targets() {
     let scene = Scene::new("busy", "2.4e6", "");
-    for (effort, frames) in [("fast", 22_300.0), ("normal", 34_000.0), ("max", 40_000.0)] {
+    for (effort, frames) in [("fast", 25_000.0), ("normal", 40_500.0), ("max", 42_500.0)] {
         scene
             .score(effort)
             .at_least("found", frames)
             .invents_nothing()
+            .at_most("wrong_df11_code", 230.0)
             .at_most("timing_ns", 35.0);
     }
 }
@@ -152,4 +153,46 @@ fn the_ladder_holds_with_other_radios_and_rates() {
 #[ignore = "needs numpy"]
 fn noise_and_mode_a_and_c_replies_give_no_frame() {
     assert_eq!(Scene::new("noise", "2.4e6", "").frames("--effort max"), "");
+}
+
+#[test]
+#[ignore = "needs numpy"]
+fn a_rough_site_loses_little_and_is_told_of_its_spurs() {
+    let flags = "--seconds 3 --spur 200:3 --spur=-610:6 --dme 2700 --echo 150:-15";
+    let (rough, clean) = (
+        Scene::new("quiet", "2.4e6", flags),
+        Scene::new("quiet", "2.4e6", "--seconds 3"),
+    );
+    let found = clean.score("normal").0["found"].as_f64().unwrap();
+    rough
+        .score("normal")
+        .at_least("found", 0.93 * found)
+        .at_most("wrong", 10.0);
+
+    let mut spectrum = adsbrx();
+    spectrum
+        .arg("spectrum")
+        .arg(&rough.capture)
+        .args(["--rate", "2.4M"]);
+    let mut receiver = adsbrx();
+    receiver
+        .arg(&rough.capture)
+        .args(["--rate", "2.4M", "--stats", "2", "-o", "json"]);
+    let receiver = receiver.run().success();
+    // A cleared interrogator code is not stated.
+    let all_calls: Vec<Value> = receiver
+        .json()
+        .into_iter()
+        .filter(|line| line["df"] == 11)
+        .collect();
+    let stated = all_calls
+        .iter()
+        .filter(|line| line.get("interrogator_code").is_some());
+    assert!((all_calls.len() / 2..all_calls.len()).contains(&stated.count()));
+    for finished in [spectrum.run().success(), receiver] {
+        finished
+            .says("1089.3")
+            .says("6 dB over the noise")
+            .says("1090.");
+    }
 }
