@@ -4,6 +4,8 @@
 FEATURES = $(eval FEATURES := $$(shell packaging/prepare-build))$(FEATURES)
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 ADSBRX := $(TARGET)/release/adsbrx
+# `make deb ARCH=arm64` builds for a Raspberry Pi on another kind of machine.
+ARCH = $(shell dpkg --print-architecture 2>/dev/null)
 LOGS ?= ../shared/data/logs/alabama.beast ../shared/data/logs/france.jsonl.gz
 
 .PHONY: build demo test bench bench-decode deb
@@ -29,9 +31,19 @@ bench: build .ci/venv
 bench-decode: build .ci/venv
 	.ci/venv/bin/python benches/decode.py $(LOGS)
 
+ifeq ($(ARCH),$(shell dpkg --print-architecture 2>/dev/null))
 deb: build
 	packaging/install-packages dpkg-dev
 	packaging/build-deb $(ADSBRX) $(TARGET)
+else ifeq ($(ARCH),arm64)
+deb:
+	packaging/install-packages dpkg-dev
+	packaging/for-arm64 cargo build --release --locked --target aarch64-unknown-linux-gnu $(CARGO_FLAGS)
+	packaging/for-arm64 packaging/build-deb $(TARGET)/aarch64-unknown-linux-gnu/release/adsbrx $(TARGET)
+else
+deb:
+	$(error ARCH can be arm64, or left out to build for this machine)
+endif
 
 # The Python packages of the benchmarks, the comparison tests and the linters.
 .ci/venv: tests/requirements.txt
