@@ -152,7 +152,8 @@ impl Args {
             return Err(usage(advice));
         }
         settings.choose_recorded(&mut sources).map_err(usage)?;
-        let reads_stdin = |origin: &&Origin| matches!(origin, Origin::File(path, _) if path == "-");
+        let reads_stdin =
+            |origin: &&Origin| matches!(origin, Origin::File(path, _) if path.as_os_str() == "-");
         if origins.iter().filter(reads_stdin).count() > 1 {
             return Err(usage("standard input can be only one of the sources"));
         }
