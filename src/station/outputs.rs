@@ -143,8 +143,7 @@ fn encoder(
         Format::Cat020 => Box::new(AsterixEncoder::cat020(asterix, context, network)),
         #[cfg(feature = "mqtt")]
         Format::Beast if matches!(output.location, Location::Broker(_)) => {
-            let frames = FrameEncoder::new(Framing::Beast, context);
-            Box::new(output::BrokerBeast::new(frames))
+            Box::new(output::BrokerBeast::new(frames(Framing::Beast)))
         }
         Format::Beast => Box::new(frames(Framing::Beast).offering_verbatim(is_tcp)),
         Format::BeastReduce => {
