@@ -13,6 +13,8 @@ const NOISE_RANGE_M: (f64, f64) = (4.0, 3000.0);
 const MAX_USEFUL_NOISE_M: f64 = 450.0;
 /// The assumed noise counts for as many residuals as this.
 const ASSUMED_RESIDUALS: f64 = 16.0;
+/// It is reported once there have been this many real ones.
+const MEASURED_RESIDUALS: f64 = 8.0;
 /// The noise is averaged over the latest quarter of the residuals, so that a poor start is soon
 /// forgotten, and over this many at most.
 const NOISE_MEMORY: f64 = 400.0;
@@ -29,6 +31,8 @@ const MISPLACED_M: f64 = 100.0;
 const WRONG_HEIGHT_M: f64 = 25.0;
 /// A stated value is called wrong if it is this many standard deviations from the surveyed one.
 const MIN_DEVIATIONS: f64 = 3.5;
+/// It must be so in this many surveys in a row. The first ones may blame the wrong neighbour.
+const MIN_FINDINGS: u8 = 3;
 /// Once it is called wrong, this share of those limits keeps it so.
 const HYSTERESIS: f64 = 0.6;
 
@@ -49,8 +53,8 @@ pub(super) struct Antenna {
     pub(super) surveyed: Surveyed,
     /// The same, Earth-centred.
     pub(super) point: Vector3<f64>,
-    pub(super) wrong_position: bool,
-    pub(super) wrong_height: bool,
+    /// How many surveys in a row have found the stated position wrong, and the stated height.
+    findings: [u8; 2],
     /// Of one arrival, in square metres.
     pub(super) noise_variance: f64,
     /// The share of its recent arrivals that were far off.
@@ -69,8 +73,7 @@ impl Antenna {
                 height_error_m: 0.0,
             },
             point: stated.position.to_ecef(stated.height_m),
-            wrong_position: false,
-            wrong_height: false,
+            findings: [0; 2],
             noise_variance: ASSUMED_NOISE_M.powi(2),
             outliers: 0.0,
             residuals: ASSUMED_RESIDUALS,
@@ -81,6 +84,7 @@ impl Antenna {
     pub(super) fn relocate(&mut self, position: Position) {
         *self = Self::new(self.stated);
         self.nominal.position = position;
+        self.findings[0] = MIN_FINDINGS;
         self.place(Surveyed {
             site: self.nominal,
             ..self.surveyed
@@ -90,22 +94,34 @@ impl Antenna {
     pub(super) fn place(&mut self, surveyed: Surveyed) {
         let Site { position, height_m } = surveyed.site;
         (self.surveyed, self.point) = (surveyed, position.to_ecef(height_m));
-        let is_wrong = |was_wrong: bool, off_m: f64, least_m: f64, error_m: f64| {
-            let share = if was_wrong { HYSTERESIS } else { 1.0 };
-            off_m > share * least_m.max(MIN_DEVIATIONS * error_m)
-        };
-        self.wrong_position = is_wrong(
-            self.wrong_position,
+        let off_m = [
             self.misplacement_m(),
-            MISPLACED_M,
-            surveyed.error_m,
-        );
-        self.wrong_height = is_wrong(
-            self.wrong_height,
             (height_m - self.stated.height_m).abs(),
-            WRONG_HEIGHT_M,
-            surveyed.height_error_m,
-        );
+        ];
+        let limits_m = [
+            MISPLACED_M.max(MIN_DEVIATIONS * surveyed.error_m),
+            WRONG_HEIGHT_M.max(MIN_DEVIATIONS * surveyed.height_error_m),
+        ];
+        for ((count, off_m), limit_m) in self.findings.iter_mut().zip(off_m).zip(limits_m) {
+            let share = if *count < MIN_FINDINGS {
+                1.0
+            } else {
+                HYSTERESIS
+            };
+            *count = if off_m > share * limit_m {
+                count.saturating_add(1)
+            } else {
+                0
+            };
+        }
+    }
+
+    pub(super) fn has_wrong_position(&self) -> bool {
+        self.findings[0] >= MIN_FINDINGS
+    }
+
+    pub(super) fn has_wrong_height(&self) -> bool {
+        self.findings[1] >= MIN_FINDINGS
     }
 
     /// How far the site in use is from the stated one, over the ground.
@@ -119,7 +135,7 @@ impl Antenna {
 
     /// Whether the noise is measured rather than assumed.
     pub(super) fn noise_is_measured(&self) -> bool {
-        self.residuals > 2.0 * ASSUMED_RESIDUALS
+        self.residuals > ASSUMED_RESIDUALS + MEASURED_RESIDUALS
     }
 
     /// Takes the noise to be `noise_m` at least, until residuals show more.

@@ -50,7 +50,7 @@ impl Member {
     pub(super) fn is_left_out(&self, antenna: &Antenna) -> bool {
         antenna.is_too_noisy()
             || (self.self_described
-                && antenna.wrong_position
+                && antenna.has_wrong_position()
                 && antenna.misplacement_m() > MAX_MISTAKE_M)
     }
 
@@ -71,7 +71,7 @@ impl Member {
         let surveyed = &antenna.surveyed;
         let state = if !is_recent(self.heard) {
             StationState::Silent
-        } else if antenna.wrong_position || antenna.wrong_height {
+        } else if antenna.has_wrong_position() || antenna.has_wrong_height() {
             StationState::Misplaced
         } else if is_tied && is_recent(self.in_step) && !antenna.is_too_noisy() {
             StationState::Synchronised
@@ -96,8 +96,11 @@ impl Member {
                 outliers: antenna.outliers,
                 is_late: is_recent(self.heard) && !is_recent(self.in_step),
                 fits_no_clock: (history.scattered && !is_tied) || antenna.is_too_noisy(),
-                surveyed: antenna.wrong_position.then_some(surveyed.site.position),
-                surveyed_height_m: (antenna.wrong_height)
+                surveyed: antenna
+                    .has_wrong_position()
+                    .then_some(surveyed.site.position),
+                surveyed_height_m: antenna
+                    .has_wrong_height()
                     .then_some((surveyed.site.height_m, surveyed.height_error_m)),
                 is_left_out: self.is_left_out(antenna),
             },
