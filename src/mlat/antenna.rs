@@ -13,8 +13,8 @@ const NOISE_RANGE_M: (f64, f64) = (4.0, 3000.0);
 const MAX_USEFUL_NOISE_M: f64 = 450.0;
 /// The assumed noise counts for as many residuals as this.
 const ASSUMED_RESIDUALS: f64 = 16.0;
-/// It is reported once there have been this many real ones.
-const MEASURED_RESIDUALS: f64 = 8.0;
+/// It is reported once real ones have had this many degrees of freedom.
+const MEASURED_FREEDOM: f64 = 8.0;
 /// The noise is averaged over the latest quarter of the residuals, so that a poor start is soon
 /// forgotten, and over this many at most.
 const NOISE_MEMORY: f64 = 400.0;
@@ -59,7 +59,9 @@ pub(super) struct Antenna {
     pub(super) noise_variance: f64,
     /// The share of its recent arrivals that were far off.
     pub(super) outliers: f64,
+    /// How many residuals the noise rests on, and the degrees of freedom of all so far.
     residuals: f64,
+    freedom: f64,
 }
 
 impl Antenna {
@@ -77,6 +79,7 @@ impl Antenna {
             noise_variance: ASSUMED_NOISE_M.powi(2),
             outliers: 0.0,
             residuals: ASSUMED_RESIDUALS,
+            freedom: 0.0,
         }
     }
 
@@ -135,7 +138,7 @@ impl Antenna {
 
     /// Whether the noise is measured rather than assumed.
     pub(super) fn noise_is_measured(&self) -> bool {
-        self.residuals > ASSUMED_RESIDUALS + MEASURED_RESIDUALS
+        self.freedom > MEASURED_FREEDOM
     }
 
     /// Takes the noise to be `noise_m` at least, until residuals show more.
@@ -155,6 +158,7 @@ impl Antenna {
     pub(super) fn learn_noise(&mut self, residual: &Residual) {
         let weight = residual.redundancy * self.noise_variance / residual.variance;
         let weight = weight.clamp(0.0, 1.0);
+        self.freedom += residual.redundancy.clamp(0.0, 1.0);
         self.residuals = (self.residuals + weight).min(FORGETTING * NOISE_MEMORY);
         let is_outlier = residual.deviations().abs() > OUTLIER_DEVIATIONS;
         self.outliers += (f64::from(is_outlier) - self.outliers) / NOISE_MEMORY;
