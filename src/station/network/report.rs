@@ -65,7 +65,8 @@ fn wrong_position(station: &StationStatus, is_private: bool) -> Option<String> {
         true => "elsewhere".into(),
         false => format!("at lat {:.5}, lon {:.5}", surveyed.lat, surveyed.lon),
     };
-    let outcome = match station.detail.is_left_out {
+    // Until its position is corrected its timing looks poor, which leaves it out only for a moment.
+    let outcome = match station.detail.is_left_out && !station.detail.fits_no_clock {
         true => "and it is left out",
         false => "which is used instead",
     };
@@ -144,7 +145,7 @@ fn notes(station: &StationStatus, connection: Connection) -> Vec<String> {
         Some("its mlat-client is not connected to the receiver")
     } else if 2 * detail.bad_stamps > station.frames {
         Some("its timestamps are of no use: check \"clock\", and that it is a receiver's own feed")
-    } else if detail.is_left_out && detail.surveyed.is_none() {
+    } else if detail.is_left_out && detail.fits_no_clock {
         Some("its timing is so poor that it is left out")
     } else if station.sync_error_ns > Some(POOR_SYNC_NS) {
         Some("its timing is poor: check its position and its height")
