@@ -18,6 +18,11 @@ const RADIOS: [(&str, &[&str]); 8] = [
 
 /// Fails with a suggestion if a file is missing, and its name looks like something else.
 pub(super) fn check_input(origin: &Origin) -> anyhow::Result<()> {
+    if let Origin::Radio(name) = origin
+        && let Some(driver) = driver_called(name).filter(|driver| driver != name)
+    {
+        log::info!("the driver for {name} is called {driver}, as in `adsbrx --device {driver}`");
+    }
     let Origin::File(path, _) = origin else {
         return Ok(());
     };
@@ -31,18 +36,21 @@ pub(super) fn check_input(origin: &Origin) -> anyhow::Result<()> {
     }
 }
 
+fn driver_called(name: &str) -> Option<&'static str> {
+    let word = name.to_lowercase().replace(['-', '_'], "");
+    let is_it = |(driver, others): &(&str, &[&str])| *driver == word || others.contains(&&*word);
+    RADIOS.into_iter().find(is_it).map(|(driver, _)| driver)
+}
+
 fn meaning(text: &str) -> Option<String> {
-    let word = text.to_lowercase().replace(['-', '_'], "");
-    let is_radio =
-        |(driver, others): &&(&str, &[&str])| *driver == word || others.contains(&&*word);
-    if let Some((driver, _)) = RADIOS.iter().find(is_radio) {
+    if let Some(driver) = driver_called(text) {
         return Some(format!("--device {driver}"));
     }
     let hex = text.trim_matches(['*', ';']);
     if hex.parse::<Frame>().is_ok() {
         return Some(format!("decode {hex}"));
     }
-    Some(match &*word {
+    Some(match &*text.to_lowercase() {
         "demo" => "--demo".into(),
         "web" | "map" => "--demo --web".into(),
         "version" => "--version".into(),

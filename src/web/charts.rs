@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use num_complex::Complex32;
 use serde_json::{Value, json};
 
+use crate::demod::Spur;
 use crate::output::{Health, Snapshot};
 use crate::sim::{Welch, Window};
 use crate::text::rounded;
@@ -144,6 +145,8 @@ impl Charts {
             let level = 10.0 * density.max(LEAST_DENSITY).log10();
             [rounded((centre_hz + offset_hz) / 1e6, 4), rounded(level, 2)]
         };
+        let spurs = radio.iter().flat_map(|radio| &radio.demod.spurs);
+        let spur = |spur: &Spur| [spur.offset_hz / 1e3, spur.over_noise_db.into()].map(f64::round);
         let dot = |&(seen, rssi): &(RangeSample, f32)| {
             (
                 rounded(seen.distance_km, 1),
@@ -170,6 +173,7 @@ impl Charts {
             },
             "gain_advice": radio.and_then(|radio| Some(radio.gain_advice(clipped_share)?.to_string())),
             "spectrum": Vec::from_iter(self.spectrum.iter().map(bin)),
+            "spurs": Vec::from_iter(spurs.map(spur)),
             "rates": self.rates,
             "signals": Vec::from_iter(self.signals.iter().map(dot)),
             "coverage": Vec::from_iter(self.coverage_km.iter().zip(LAYERS_FT).map(layer)),

@@ -14,6 +14,7 @@ import { units } from "./units.js";
  * @property {Record<string, number | null>} figures
  * @property {string | null} gain_advice
  * @property {Pair[]} spectrum MHz and dBFS per Hz
+ * @property {[khz: number, overNoiseDb: number][]} spurs steady carriers, the strongest first
  * @property {[frames: number, positions: number][]} rates for each second, the newest last
  * @property {[km: number, dbfs: number, feet: number | null][]} signals
  * @property {{ below_ft: number | null, km: number[] }[]} coverage the lowest layer first
@@ -35,7 +36,8 @@ const TOTALS = ["Frames", "Positions", "Aircraft seen", "Farthest", "Lost sample
  * @param {Status} status
  * @param {ReceiverCharts} charts
  */
-export function showStation(status, { figures, gain_advice, spectrum, rates, signals, coverage }) {
+export function showStation(status, charts) {
+  const { figures, gain_advice, spectrum, spurs, rates, signals, coverage } = charts;
   /** @param {string} key */
   const figure = (key, digits = 0) => number(figures[key] ?? undefined, digits);
   setFigures(byId("figures"), [
@@ -57,6 +59,7 @@ export function showStation(status, { figures, gain_advice, spectrum, rates, sig
   byId("stations").hidden = !status.stations.length;
   byId("station-rows").replaceChildren(...status.stations.map(stationRow));
   showSpectrum(byId("spectrum"), spectrum);
+  if (spurs.length) byId("spectrum").append(spurNote(spurs[0], spurs.length));
   showRates(byId("rates"), rates);
   if (status.receiver) {
     showSignals(byId("signals"), signals);
@@ -74,6 +77,18 @@ export function showStationOffline() {
     if (!TOTALS.includes(figure.firstChild?.textContent ?? "")) figure.remove();
   }
   byId("sources").hidden = byId("stations").hidden = byId("gain-advice").hidden = true;
+}
+
+/**
+ * @param {ReceiverCharts["spurs"][0]} strongest
+ * @param {number} count
+ */
+function spurNote([khz, overNoiseDb], count) {
+  const place = `${number(Math.abs(khz))} kHz ${khz < 0 ? "below" : "above"} the channel`;
+  const level = `${Math.abs(overNoiseDb)} dB ${overNoiseDb < 0 ? "under" : "over"} the noise`;
+  const others = count > 1 ? `, with ${count - 1} more` : "";
+  const text = `Interference ${place}, ${level}, is being removed${others}.`;
+  return element("p", [`${text} Its usual source is a power supply or a cable.`], "spurs");
 }
 
 /** @param {Input} source */

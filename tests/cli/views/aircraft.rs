@@ -75,6 +75,14 @@ fn a_mistaken_input_gets_a_suggestion() {
 }
 
 #[test]
+fn a_driver_is_named_as_it_should_be_written() {
+    let run = adsbrx()
+        .args(["--device", "rtl-sdr", "--print-config"])
+        .run();
+    run.success().says("`adsbrx --device rtlsdr`");
+}
+
+#[test]
 fn escape_codes_in_a_name_are_spelt_out() {
     for args in [
         &["a\x1b[2Jb"][..],
