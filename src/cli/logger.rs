@@ -10,6 +10,8 @@ use crate::text::printable;
 
 /// The crate through which radio drivers log. Many report a failure in no other way.
 const DRIVERS: &str = "soapysdr";
+/// This crate logs a line for each message, which would drown the rest of `--verbose`.
+const MQTT_CLIENT: &str = "rumqttc";
 /// A radio that is reopened every second repeats its complaints, so this many are remembered.
 const REMEMBERED_COMPLAINTS: usize = 16;
 
@@ -61,7 +63,7 @@ impl Log for Logger {
     fn enabled(&self, metadata: &Metadata<'_>) -> bool {
         metadata.target().starts_with(env!("CARGO_CRATE_NAME"))
             || is_driver_complaint(metadata)
-            || log::max_level() >= Level::Debug
+            || log::max_level() >= Level::Debug && !metadata.target().starts_with(MQTT_CLIENT)
     }
 
     fn log(&self, record: &Record<'_>) {

@@ -66,6 +66,10 @@ fn tls(ca_file: Option<&Path>) -> io::Result<Transport> {
             ),
         });
     }
+    #[expect(
+        deprecated,
+        reason = "ring has no post-quantum key exchange, but cross-compiles easily"
+    )]
     let provider = Arc::new(rustls::crypto::ring::default_provider());
     let config = ClientConfig::builder_with_provider(provider)
         .with_safe_default_protocol_versions()
