@@ -11,8 +11,6 @@ use crate::net::{Connection, Endpoint, Received};
 use crate::time::Timestamp;
 use crate::wire::Packet;
 
-/// Some 2,500 frames of a file.
-pub(super) const READ_BYTES: usize = 64 << 10;
 /// Some 350 frames of a feed. This bounds what each of hundreds of feeds can have waiting.
 pub(super) const FEED_READ_BYTES: usize = 8 << 10;
 /// Waking for a read costs more than its frames do, so each feed rests this long for every feed
