@@ -12,7 +12,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from peers import SKY, TARGET, Receiver, Run, print_table
+from peers import SKY, TARGET, Receiver, median_runs, print_table
 
 UAT_RATE = "2083334"
 MODE_AC_PEERS = {
@@ -34,14 +34,6 @@ def peers_of(kinds: dict[str, str], paths: Sequence[str]) -> list[Receiver]:
 def script(name: str, *arguments: str | Path, lines: str = "") -> str:
     command = [sys.executable, SKY / name, *arguments]
     return subprocess.check_output(command, input=lines, text=True)
-
-
-def median_runs(receivers: list[Receiver], capture: Path, repeats: int) -> list[Run]:
-    """Taking turns, and keeping the median, evens out what else the machine does."""
-    rounds = [[receiver.run(capture) for receiver in receivers] for _ in range(repeats)]
-    return [
-        sorted(runs, key=lambda run: run.cpu_s)[len(runs) // 2] for runs in zip(*rounds)
-    ]
 
 
 def simulated_log(adsbrx: str, log: Path) -> Path:

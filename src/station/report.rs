@@ -50,10 +50,15 @@ pub(super) fn stats(seconds: f64, before: &Tally, after: &Tally) -> String {
     let mut row = |label: &str, text: String| lines.push(format!("  {label:<14}{text}"));
 
     let by_df = new.frames_by_df.iter().zip(old.frames_by_df).enumerate();
-    row(
-        "by type",
-        listed(by_df.map(|(df, (new, old))| (format!("DF{df}"), new - old))),
-    );
+    let by_df = by_df.map(|(df, (new, old))| (format!("DF{df}"), new - old));
+    let other_links = [
+        ("UAT".to_owned(), new.uat_messages - old.uat_messages),
+        (
+            "Mode A/C".to_owned(),
+            new.mode_ac_replies - old.mode_ac_replies,
+        ),
+    ];
+    row("by type", listed(by_df.chain(other_links)));
     let earlier = |name| {
         before
             .rejections()
@@ -178,6 +183,11 @@ fn summary(now: Timestamp, health: &Health) -> String {
     if let Some(sampling) = health.sampling().filter(|_| health.sources.len() == 1) {
         parts[0] += &format!(" ({} corrected)", grouped(sampling.demod.corrected_frames));
     }
+    parts.extend(match health.mode_ac_replies {
+        0 => None,
+        1 => Some("1 Mode A/C reply".to_owned()),
+        count => Some(format!("{} Mode A/C replies", grouped(count))),
+    });
     parts.extend(range(health).map(|range| format!("range {range}")));
     let seconds = now.seconds_since(health.started).max(0.0);
     format!("{}, in {seconds:.1} s", parts.join(", "))

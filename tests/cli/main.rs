@@ -12,6 +12,7 @@ mod compare;
 mod decode;
 mod demod;
 mod input;
+mod links;
 mod mlat;
 mod released;
 mod sim;

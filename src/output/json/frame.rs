@@ -11,6 +11,8 @@ use crate::modes::{
 };
 use crate::output::{Context, Encoder, Event, Records};
 use crate::track::{Aircraft, Place, PositionFault, Update, Value};
+use crate::uat::Direction;
+use crate::wire::Packet;
 
 pub(crate) struct JsonEncoder {
     receiver: Option<Position>,
@@ -48,7 +50,20 @@ impl JsonEncoder {
 impl Encoder for JsonEncoder {
     fn encode(&mut self, event: Event<'_>, out: &mut Records) {
         match event {
-            Event::Packet(_, source) => self.input = source,
+            Event::Packet(packet, source) => {
+                self.input = source;
+                if let Packet::Uat(reception) = packet
+                    && reception.direction() == Direction::Uplink
+                {
+                    self.packet_line(out, |object| object.uat_uplink(reception, self.receiver));
+                }
+            }
+            Event::Uat(reception, update) => {
+                self.packet_line(out, |object| object.uat_downlink(reception, update));
+            }
+            Event::ModeAc(reply, credited) => {
+                self.packet_line(out, |object| object.mode_ac_reply(reply, credited));
+            }
             Event::Frame(reception, update)
                 if self.writes_frames || is_unplaced_suspect(update) =>
             {

@@ -57,7 +57,7 @@ fn a_capture_that_says_nothing_takes_the_band_from_the_flag() {
     let (capture, truth) = simulate(folder.path(), "sky.cu8", flags);
     let heard = adsbrx()
         .arg(&capture)
-        .args(["--band", "978", "-o", "uat"])
+        .args(["--band", "978", "--rate", "2.4M", "-o", "uat"])
         .run()
         .success();
     assert_eq!(heard.text().lines().count(), truth.len());
