@@ -21,10 +21,11 @@ demo: build
 test:
 	cargo test --locked $(FEATURES)
 
-# Frames and CPU time beside dump1090-mutability, and beside any PEERS="PATH...".
+# Frames and CPU time beside dump1090-mutability, and beside any PEERS="PATH..." and DUMP978=PATH.
 bench: build .ci/venv
 	packaging/install-packages dump1090-mutability time
 	.ci/venv/bin/python benches/peers.py $(PEERS)
+	.ci/venv/bin/python benches/links.py --adsbrx $(ADSBRX) $(PEERS) $(DUMP978)
 	.ci/venv/bin/python benches/mlat.py --adsbrx $(ADSBRX)
 
 # Beast to JSON beside pyModeS and rs1090, on any logs that have times.

@@ -36,6 +36,7 @@ impl RateCheck {
         self.samples as f64 / (self.rate_hz * FASTEST_CRYSTAL)
     }
 
+    #[cfg(any(feature = "soapy", test))]
     pub(super) fn note_overflow(&mut self, now_s: f64) {
         self.unbroken_since = (now_s, self.samples);
     }
