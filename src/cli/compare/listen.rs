@@ -138,7 +138,8 @@ fn read_frames(mut output: impl Read, collector: &mut Collector) -> io::Result<(
         }
         collector.add(packets.iter().filter_map(Packet::mode_s));
         packets.clear();
-        if let Some(failure) = reader.failure() {
+        // If there were no frames at all, the command's exit status says more.
+        if let Some(failure) = reader.failure().filter(|_| !collector.is_empty()) {
             return Err(io::Error::other(failure));
         }
         if length == 0 {
