@@ -22,11 +22,14 @@ test:
 	cargo test --locked $(FEATURES)
 
 # Frames and CPU time beside dump1090-mutability, and beside any PEERS="PATH..." and DUMP978=PATH.
+# Then multilateration, and the station under load, beside any other build BESIDE=PATH.
 bench: build .ci/venv
 	packaging/install-packages dump1090-mutability time
 	.ci/venv/bin/python benches/peers.py $(PEERS)
 	.ci/venv/bin/python benches/links.py --adsbrx $(ADSBRX) $(PEERS) $(DUMP978)
 	.ci/venv/bin/python benches/mlat.py --adsbrx $(ADSBRX)
+	.ci/venv/bin/python benches/mlat_rough.py --adsbrx $(ADSBRX)
+	.ci/venv/bin/python benches/station.py --adsbrx $(ADSBRX) $(BESIDE:%=--beside %)
 
 # Beast to JSON beside pyModeS and rs1090, on any logs that have times.
 bench-decode: build .ci/venv

@@ -144,7 +144,7 @@ def first_contact_scene(more1090: str, folder: Path) -> tuple[Path, Path, set[st
     wide, narrow = meta.with_suffix(".sigmf-data"), meta.with_suffix(".cu8")
     if not narrow.exists():
         import numpy as np
-        from scipy.signal import resample_poly
+        from scipy.signal import resample_poly  # type: ignore[import-untyped]
 
         flags = ["scenario", "--seed", "1", "--duration", "5", str(meta)]
         subprocess.run([f"{more1090}-simulator", *flags], check=True, stdout=sys.stderr)
