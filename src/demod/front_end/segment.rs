@@ -72,10 +72,11 @@ pub(crate) fn fill<S: Simd>(
             (resampler, samples, origin),
             (blocks.clone(), signal.clone()),
         );
-        let filled = survey::resample_loud(simd, input, grid, extent, least_power);
-        let filled: Vec<usize> = signal.clone().filter(|&block| filled[block]).collect();
-        if floor::settle(simd, grid, &filled) == Floor::Measured {
-            return;
+        if let Some(filled) = survey::resample_loud(simd, input, grid, extent, least_power) {
+            let filled: Vec<usize> = signal.clone().filter(|&block| filled[block]).collect();
+            if floor::settle(simd, grid, &filled) == Floor::Measured {
+                return;
+            }
         }
     }
     resample(simd, resampler, samples, origin, grid, blocks);

@@ -17,6 +17,8 @@ pub(crate) const LEAST_BLOCKS: usize = 128;
 const PROBES: usize = 32;
 /// Of the quiet ones, this many are filtered, to measure the noise on the grid.
 const FILLED_PROBES: f32 = 8.0;
+/// With fewer quiet ones than this, the channel is too crowded for a survey. A busy sky leaves 16.
+const LEAST_QUIET_PROBES: f32 = 6.0;
 /// The band that the receive filter passes.
 const BAND_MHZ: f32 = 2.2;
 /// The raw power is a rougher measure than the filtered, so less of it is asked for.
@@ -94,7 +96,8 @@ fn mark_frames(is_loud: &[bool; MAX_BLOCKS], marks: &mut [bool; MAX_BLOCKS]) {
 
 /// As [`resample`], but only where a frame of `body_over_noise` may lie, and a few quiet blocks.
 ///
-/// `signal` are the blocks that hold no padding. Returns which blocks were filled.
+/// `signal` are the blocks that hold no padding. Returns which blocks were filled, or `None` if
+/// too few are quiet to tell the noise by.
 #[simd]
 pub(crate) fn resample_loud<S: Simd>(
     simd: S,
@@ -102,7 +105,7 @@ pub(crate) fn resample_loud<S: Simd>(
     grid: &mut Grid,
     (all, signal): (Range<usize>, Range<usize>),
     body_over_noise: f32,
-) -> [bool; MAX_BLOCKS] {
+) -> Option<[bool; MAX_BLOCKS]> {
     let step = LANES as f64 * resampler.samples_per_us;
     let blocks = Blocks {
         floats: bytemuck::cast_slice(samples),
@@ -132,6 +135,9 @@ pub(crate) fn resample_loud<S: Simd>(
     {
         (quiet, noise, dc) = (quiet + 1.0, noise + power, dc + mean);
         filled[block] |= quiet <= FILLED_PROBES || power == least;
+    }
+    if quiet < LEAST_QUIET_PROBES {
+        return None;
     }
     let loud = noise / quiet * (1.0 + excess(resampler, body_over_noise));
     let dc = dc / quiet;
@@ -168,5 +174,5 @@ pub(crate) fn resample_loud<S: Simd>(
         }
         start += run.len();
     }
-    filled
+    Some(filled)
 }
