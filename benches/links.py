@@ -49,7 +49,7 @@ def simulated_log(adsbrx: str, log: Path) -> Path:
 def messages_from_noise(adsbrx: str, seconds: int) -> int:
     band = f"--quiet --band 978 --rate {UAT_RATE}"
     write = [adsbrx, *f"simulate {band} --aircraft 0 --duration {seconds}".split()]
-    read = [adsbrx, *f"- {band} --format cu8 -o uat".split()]
+    read = [adsbrx, *f"- {band} --input-format cu8 -o uat".split()]
     with subprocess.Popen(write, stdout=subprocess.PIPE) as noise:
         heard = subprocess.check_output(read, stdin=noise.stdout, text=True)
     return len(heard.splitlines())
