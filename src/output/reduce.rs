@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Encoder, Event, FrameEncoder, PeerState, Records};
 use crate::modes::commb::{Inference, Register};
-use crate::modes::{Address, Body, Squawk};
+use crate::modes::{Address, Body, Source, Squawk};
 use crate::time::Timestamp;
 use crate::track::Update;
 use crate::wire::Packet;
@@ -20,6 +20,8 @@ const OFTEN: f64 = 0.75;
 const SELDOM: f64 = 4.0;
 /// Two positions pair only within 10 s, so they go out at least this often.
 const LONGEST_POSITION_PERIOD_S: f64 = 7.0;
+/// For this long after a squitter has given a field, readsb takes it from no reply.
+const SQUITTER_PRECEDENCE_S: f64 = 15.0;
 /// Timers are kept this long, which is the longest period.
 const MEMORY_S: f64 = 120.0;
 
@@ -37,8 +39,7 @@ enum Field {
     Squawk,
     FlightStatus,
     Emergency,
-    TargetState,
-    VerticalIntention,
+    Intention,
     OperationalStatus,
     AllCall,
     Other,
@@ -50,6 +51,8 @@ const FIELDS: usize = Field::Other as usize + 1;
 struct Timers {
     /// When each field was last sent.
     sent: [Option<Timestamp>; FIELDS],
+    /// When a squitter last held it.
+    squittered: [Option<Timestamp>; FIELDS],
     /// What goes out at once when it changes.
     squawk: Option<Squawk>,
     on_ground: Option<bool>,
@@ -90,7 +93,18 @@ impl ReduceEncoder {
             | changes(&mut timers.emergency, emergency)
             | update.squawk_unconfirmed;
         let interval_s = self.interval_s * if self.peer.is_congested() { 2.0 } else { 1.0 };
-        let fields = fields(update);
+        let mut fields = fields(update);
+        for slot in &mut fields {
+            let Some(squittered) = slot.map(|field| &mut timers.squittered[field as usize]) else {
+                continue;
+            };
+            if message.source != Source::ModeS {
+                *squittered = Some(now);
+            } else if squittered.is_some_and(|then| now.seconds_since(then) < SQUITTER_PRECEDENCE_S)
+            {
+                *slot = None;
+            }
+        }
         let is_due = |&field: &Field| {
             let period_s = match field {
                 Field::EvenPosition | Field::OddPosition => {
@@ -116,19 +130,19 @@ fn changes<T: PartialEq>(held: &mut Option<T>, new: Option<T>) -> bool {
     new.is_some() && std::mem::replace(held, new) != *held
 }
 
-fn fields(update: &Update<'_>) -> [Option<Field>; 4] {
+fn fields(update: &Update<'_>) -> [Option<Field>; 5] {
     let message = &update.message;
     let main = match message.body {
-        // A reply to a radar says nothing that the squitter does not.
+        // A reply to a radar shows no more that the aircraft is there than its squitter does.
         Body::AllCall(call) => (call.interrogator == 0).then_some(Field::AllCall),
         Body::AirAir(reply) => reply.advisory.map(|_| Field::Advisory),
-        Body::Reply(_) => Some(Field::FlightStatus),
+        Body::Reply(_) => None,
         Body::Identification(_) => Some(Field::Callsign),
         Body::Velocity(velocity) if velocity.ground.is_some() => Some(Field::GroundVelocity),
         Body::Velocity(_) => Some(Field::Airspeed),
         Body::Status(_) => Some(Field::Emergency),
         Body::Advisory(_) => Some(Field::Advisory),
-        Body::TargetState(_) => Some(Field::TargetState),
+        Body::TargetState(_) => Some(Field::Intention),
         Body::OperationalStatus(_) => Some(Field::OperationalStatus),
         _ => Some(match message.cpr() {
             Some(cpr) if cpr.odd => Field::OddPosition,
@@ -139,17 +153,20 @@ fn fields(update: &Update<'_>) -> [Option<Field>; 4] {
     let register = match update.comm_b {
         Some(Inference::Known(Register::Identification(_))) => Some(Field::Callsign),
         Some(Inference::Known(Register::Advisory(_))) => Some(Field::Advisory),
-        Some(Inference::Known(Register::VerticalIntention(_))) => Some(Field::VerticalIntention),
+        Some(Inference::Known(Register::VerticalIntention(_))) => Some(Field::Intention),
         Some(Inference::Known(Register::TrackAndTurn(_))) => Some(Field::TrackAndTurn),
         Some(Inference::Known(Register::HeadingAndSpeed(_))) => Some(Field::Airspeed),
         Some(Inference::Known(Register::Weather(_))) => Some(Field::Other),
         _ => None,
     };
+    let has_status =
+        matches!(message.body, Body::AllCall(_) | Body::Reply(_)) || message.cpr().is_some();
     let altitude = message.altitude_ft().map(|_| Field::Altitude);
     [
         main,
         register,
         altitude,
+        has_status.then_some(Field::FlightStatus),
         message.squawk().map(|_| Field::Squawk),
     ]
 }

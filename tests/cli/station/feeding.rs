@@ -3,10 +3,12 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-use super::{IDENTIFICATION, Live, Log, POSITIONS, accept, beast, raw, server};
+use super::{IDENTIFICATION, Live, Log, POSITIONS, REPLY, accept, beast, raw, server};
 use crate::common::{Run, adsbrx, connect, free_port, wait_for};
 
 const UUID: &str = "0123abcd-0000-4000-8000-00000000beef";
+/// A position from the sender of `REPLY`.
+const OWN_POSITION: &str = "8D4840D658C382D690C8AC510563";
 
 /// Reads until `wanted` has come, and gives all that came.
 fn read_until(stream: &mut TcpStream, wanted: &[u8]) -> Vec<u8> {
@@ -43,6 +45,20 @@ fn the_reduced_feed_sends_each_field_at_its_own_period() {
     // the first frame after that: every 1.02 s and 0.21 s.
     assert_eq!(counts(&[]), [10, 48, 48]);
     assert_eq!(counts(&["--reduce-interval", "10"]), [1, 2, 2]);
+}
+
+#[test]
+fn the_reduced_feed_takes_an_altitude_from_replies_only_without_squitters() {
+    let replies = |frames: &[&str]| {
+        let log = Log::of(frames, 300);
+        let end = adsbrx().arg(&log.path).args(["-o", "beast-reduce"]).run();
+        decoded(&end.success().stdout)
+            .iter()
+            .filter(|line| line["df"] == 4)
+            .count()
+    };
+    assert_eq!(replies(&[IDENTIFICATION, REPLY]), 15);
+    assert_eq!(replies(&[OWN_POSITION, REPLY]), 0);
 }
 
 #[test]
@@ -83,7 +99,7 @@ fn weak_capture(log: &Log) -> std::path::PathBuf {
         "--repeat",
         "200",
         "--ebn0",
-        "7",
+        "10",
         "-o",
     ]);
     command.arg(&path).run().success();
