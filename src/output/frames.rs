@@ -57,9 +57,9 @@ impl Encoder for FrameEncoder {
         if self.passes(packet) {
             out.push_for(audience, |out| self.write(packet, &[], out));
         }
-        if corrected.is_some() {
+        if let Some(reception) = corrected {
             audience.is_verbatim = Some(true);
-            out.push_for(audience, |out| self.write(packet, &[], out));
+            out.push_for(audience, |out| self.write(packet, &reception.flipped, out));
         }
     }
 }
