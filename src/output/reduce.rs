@@ -133,8 +133,7 @@ fn changes<T: PartialEq>(held: &mut Option<T>, new: Option<T>) -> bool {
 fn fields(update: &Update<'_>) -> [Option<Field>; 5] {
     let message = &update.message;
     let main = match message.body {
-        // A reply to a radar shows no more that the aircraft is there than its squitter does.
-        Body::AllCall(call) => (call.interrogator == 0).then_some(Field::AllCall),
+        Body::AllCall(_) => Some(Field::AllCall),
         Body::AirAir(reply) => reply.advisory.map(|_| Field::Advisory),
         Body::Reply(_) => None,
         Body::Identification(_) => Some(Field::Callsign),

@@ -334,13 +334,13 @@ mod tests {
             ..state()
         };
         state.context.sources = vec!["the \x1b[31mroof antenna".into()];
-        state.health.max_range_m = Some(345e3);
         state.health = crate::output::Health::of_radio(Default::default());
-        let wide = lines(&mut Screen::default(), &mut state, 200, 80).join(" ");
+        state.health.max_range_m = Some(345e3);
+        let wide = lines(&mut Screen::default(), &mut state, 200, 120).join(" ");
         assert!(wide.contains(r"\u{1b}[31mroof"));
         let words = Vec::from_iter(wide.split_whitespace());
         for width in 20..80 {
-            let narrow = lines(&mut Screen::default(), &mut state, width, 80).join(" ");
+            let narrow = lines(&mut Screen::default(), &mut state, width, 120).join(" ");
             for word in narrow.split([' ', '…']).filter(|word| !word.is_empty()) {
                 assert!(words.contains(&word), "{word:?} at {width}");
             }

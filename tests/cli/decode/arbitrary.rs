@@ -97,7 +97,9 @@ fn every_output_takes_any_frame() {
     let frames = json_lines(&read("json"));
     assert!(frames.len() > FRAMES * 9 / 10);
     for relay in ["beast", "avr", "raw"] {
-        let again = run().args(["decode", relay]).run().success().json();
+        let mut again = run().args(["decode", relay]).run().success().json();
+        // The raw outputs also carry the sound frames that tell of no aircraft.
+        again.retain(|line| line["kind"] != "management" && line["df"] != 19 && line["df"] != 24);
         assert!(
             again
                 .iter()

@@ -154,6 +154,7 @@ def explain_field(key, line, theirs):
         and (not theirs or "#" in theirs),
         "DF16 has no CC field (Annex 10 3.1.2.8.3)": key == "cross_link_capability" and line["df"] == 16,
         "an aircraft at rest has no track": key == "track" and line.get("ground_speed_kt") == 0,
+        "version 3 reserves bits 53 and 54 of the operational status": line.get("version", 0) >= 3 and key in ("nic_baro", "hrd") and ours is None,
         "before version 2 the squawk's bits are zeros": key == "squawk" and tc == 28 and theirs == "0000",
         "version 0's operational status has none of these fields (A.2.3.11)": line.get("version") == 0 and ours is None,
         "TIS-B has its own velocity layout (table B-3-4a)": line.get("source") == "tisb"

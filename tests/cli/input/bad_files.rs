@@ -122,7 +122,8 @@ fn flags_for_another_kind_of_source_are_wrong_usage() {
     for flags in [
         &["a.cu8", "--bias-tee"][..],
         &["--demo", "--input-format", "cu8"],
-        &["--demo", "a.cu8"],
+        &["--demo", "a.cu8", "--gain", "20"],
+        &["-", "-"],
         &["http://localhost/a.cu8"],
     ] {
         adsbrx().args(flags).run().exits_with(2);
