@@ -229,7 +229,8 @@ fn awaited(wanted: &SourceConfig, name: &str, stop: &Stop) -> Opened {
     };
     Opened {
         description,
-        is_receiver: wanted.radio.centre_hz.is_none_or(|hertz| hertz > 1e9),
+        is_receiver: wanted.band.or(wanted.radio.centre_hz.map(Band::nearest))
+            != Some(Band::Mhz978),
         is_local: true,
         start: Box::new(move || Ok(Box::new(stage))),
     }
