@@ -62,10 +62,11 @@ def many_feeds(args: argparse.Namespace, skies: list[Stream], dialled: bool) -> 
                 args.adsbrx,
                 *sources,
                 "-o",
-                f"json={os.devnull}",
+                "json",
                 "-o",
                 f"beast={os.devnull}",
             ],
+            stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
             text=True,
         )

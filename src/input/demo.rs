@@ -5,7 +5,7 @@ use num_complex::Complex32;
 use super::iq::SampleFormat;
 use super::{
     BLOCK_SAMPLES, DEFAULT_RATE_HZ, Description, Flow, InputError, Pace, SampleInfo, SampleSource,
-    Source, Stream,
+    SourceHandle, Stream,
 };
 use crate::demod::Band;
 use crate::geo::Position;
@@ -17,7 +17,7 @@ pub(crate) fn open_demo(
     receiver: Option<Position>,
     band: Band,
     mode_ac: bool,
-) -> Source {
+) -> SourceHandle {
     let mut traffic = TrafficConfig::default();
     traffic.centre = receiver.unwrap_or(traffic.centre);
     let info = SampleInfo {
@@ -37,7 +37,7 @@ pub(crate) fn open_demo(
         site: Some(traffic.centre),
         ..Description::live("demo", "let the demo run for a second or more")
     };
-    let source = Source {
+    let source = SourceHandle {
         description,
         stream: Stream::Samples(info, Box::new(channel)),
     };

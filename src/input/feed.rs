@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::frames::Reader;
 use super::source::now;
-use super::{Description, Flow, FrameSource, InputError, LinkState, Monitor, Source, Stream};
+use super::{Description, Flow, FrameSource, InputError, LinkState, Monitor, SourceHandle, Stream};
 use crate::net::{Connection, Endpoint, Received};
 use crate::time::Timestamp;
 use crate::wire::Packet;
@@ -38,7 +38,7 @@ pub(crate) fn open_feed(
     protocol: Protocol,
     endpoints: &[Endpoint],
     start: Option<Timestamp>,
-) -> Source {
+) -> SourceHandle {
     let description = Description::live(name, SILENCE_ADVICE);
     let monitor = description.monitor.clone();
     monitor.update_health(|health| health.state = LinkState::Reconnecting);
@@ -50,7 +50,7 @@ pub(crate) fn open_feed(
         monitor,
         was_lost: false,
     };
-    Source {
+    SourceHandle {
         description,
         stream: Stream::Frames(Box::new(feed)),
     }

@@ -1,7 +1,7 @@
 //! Radios, files and sockets to samples or frames.
 //!
-//! Each `open_*` function gives a [`Source`], whose reads never wait for more than a tenth of a
-//! second. [`Source::limited_to`] and [`Source::paced`] wrap any of them.
+//! Each `open_*` function gives a [`SourceHandle`], whose reads never wait for more than a tenth of a
+//! second. [`SourceHandle::limited_to`] and [`SourceHandle::paced`] wrap any of them.
 //!
 //! | module | job |
 //! |---|---|
@@ -44,5 +44,5 @@ pub(crate) use port::open_port;
 pub(crate) use radio::{Gain, GainAdvice, RadioSettings, list_radios, open_radio, open_rtl_tcp};
 pub(crate) use source::{
     BLOCK_SAMPLES, DEFAULT_RATE_HZ, Description, Flow, FrameSource, MAX_RATE_HZ, MIN_RATE_HZ,
-    MODE_S_FREQUENCY_HZ, Pace, SampleInfo, SampleSource, Source, Stream, now,
+    MODE_S_FREQUENCY_HZ, Pace, SampleInfo, SampleSource, SourceHandle, Stream, now,
 };

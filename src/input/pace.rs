@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use num_complex::Complex32;
 
 use super::source::READ_TIMEOUT;
-use super::{Flow, FrameSource, InputError, Monitor, Pace, SampleSource, Source, Stream};
+use super::{Flow, FrameSource, InputError, Monitor, Pace, SampleSource, SourceHandle, Stream};
 use crate::time::Timestamp;
 use crate::wire::Packet;
 
@@ -16,7 +16,7 @@ const MAX_PAUSE_S: f64 = 60.0;
 /// A source that is later than this has waited its turn among other files, and must not rush now.
 const MAX_LATENESS_S: f64 = 2.0;
 
-impl Source {
+impl SourceHandle {
     /// Delivers nothing before its time has come, counting from the first read.
     pub(crate) fn paced(mut self) -> Self {
         self.description.pace = match self.description.pace {

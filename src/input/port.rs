@@ -10,7 +10,7 @@ use crossbeam_channel::{Receiver, Sender};
 
 use super::feed::{FEED_READ_BYTES, FeedReader};
 use super::source::now;
-use super::{Description, Flow, FrameSource, InputError, Monitor, Protocol, Source, Stream};
+use super::{Description, Flow, FrameSource, InputError, Monitor, Protocol, SourceHandle, Stream};
 use crate::net::{self, Endpoint, Listener, MAX_CLIENTS, READ_TIMEOUT, SILENCE_LIMIT, Warnings};
 use crate::time::Timestamp;
 use crate::wire::Packet;
@@ -32,7 +32,7 @@ pub(crate) fn open_port(
     (format, protocol): (&str, Protocol),
     endpoint: &Endpoint,
     start: Option<Timestamp>,
-) -> io::Result<Source> {
+) -> io::Result<SourceHandle> {
     let description = Description::live(name, SILENCE_ADVICE);
     let (sender, news) = crossbeam_channel::bounded(QUEUED_READS);
     description
@@ -53,7 +53,7 @@ pub(crate) fn open_port(
         is_full: Arc::default(),
         warnings: Warnings::default(),
     };
-    Ok(Source {
+    Ok(SourceHandle {
         description,
         stream: Stream::Frames(Box::new(port)),
     })

@@ -26,7 +26,7 @@ pub(crate) const MAX_RATE_HZ: f64 = 250e6;
 pub(crate) const DEFAULT_RATE_HZ: f64 = 2.4e6;
 
 /// An open source.
-pub(crate) struct Source {
+pub(crate) struct SourceHandle {
     pub(crate) description: Description,
     pub(crate) stream: Stream,
 }

@@ -4,11 +4,11 @@ use std::time::{Duration, Instant};
 
 use num_complex::Complex32;
 
-use super::{Flow, FrameSource, InputError, SampleSource, Source, Stream};
+use super::{Flow, FrameSource, InputError, SampleSource, SourceHandle, Stream};
 use crate::time::Timestamp;
 use crate::wire::Packet;
 
-impl Source {
+impl SourceHandle {
     /// Ends after `duration`: of samples, of a log's own time, or of the wall clock for a feed.
     pub(crate) fn limited_to(mut self, duration: Duration) -> Self {
         self.stream = match self.stream {

@@ -1,4 +1,14 @@
 //! Bits to messages, and back.
+//!
+//! | module | job |
+//! |---|---|
+//! | `frame`, `crc`, `bits` | a frame, its parity, and the fields in it |
+//! | `reception` | a frame with when and how it was heard |
+//! | `message` | what one frame says |
+//! | `reply`, `squitter`, `commb` | the replies, the extended squitters and the Comm-B registers |
+//! | `address`, `identity`, `altitude`, `cpr`, `advisory` | the codes that several of those share |
+//! | `mode_ac` | replies to Mode A and Mode C |
+//! | `state` | position, motion and status in one report, as UAT sends them |
 
 mod address;
 mod advisory;

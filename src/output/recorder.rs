@@ -12,14 +12,14 @@ use num_complex::Complex32;
 
 use super::destination::{LAST_WAIT, POLL_PERIOD, probe};
 use crate::input::iq::Recorder;
-use crate::input::{Flow, InputError, SampleSource, Source, Stream};
+use crate::input::{Flow, InputError, SampleSource, SourceHandle, Stream};
 use crate::time::Timestamp;
 
 /// 32 MB, which is 1.7 s at 2.4 MS/s.
 const QUEUED_BLOCKS: usize = 256;
 
 /// Fails if `source` cannot be recorded to `path`. It empties nothing.
-pub(crate) fn check(source: &Source, path: &Path) -> anyhow::Result<()> {
+pub(crate) fn check(source: &SourceHandle, path: &Path) -> anyhow::Result<()> {
     let name = &source.description.name;
     if matches!(source.stream, Stream::Frames(_)) {
         anyhow::bail!("{name}: it holds frames, and --record saves samples; try -o beast=FILE");
@@ -36,10 +36,10 @@ pub(crate) fn check(source: &Source, path: &Path) -> anyhow::Result<()> {
 
 /// Saves the samples of `source` while they are read. Setting `stop` ends any wait for the disk.
 pub(crate) fn record(
-    mut source: Source,
+    mut source: SourceHandle,
     path: &Path,
     stop: &Arc<AtomicBool>,
-) -> io::Result<Source> {
+) -> io::Result<SourceHandle> {
     let Stream::Samples(info, samples) = source.stream else {
         return Ok(source);
     };

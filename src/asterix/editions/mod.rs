@@ -1,4 +1,11 @@
 //! The layout of every item of every edition that we read and write.
+//!
+//! | module | job |
+//! |---|---|
+//! | `cat020` | editions 1.9 and 1.10 |
+//! | `cat021`, `cat021_expansion` | editions 2.1, 2.4 and 2.6, and their Reserved Expansion Field |
+//! | `cat021_early` | editions 0.23 and 0.26 |
+//! | `service` | CAT019 and CAT023 |
 
 mod cat020;
 mod cat021;

@@ -13,7 +13,7 @@ use super::heard::{Collector, Heard};
 use crate::cli::stop;
 use crate::demod::{Demodulator, Effort};
 use crate::input::frames::{LogReader, TimeOptions};
-use crate::input::{Flow, Protocol, Source, Stream};
+use crate::input::{Flow, Protocol, SourceHandle, Stream};
 use crate::wire::{Packet, beast};
 
 /// What stands for the capture's path in a command.
@@ -21,7 +21,7 @@ const PLACEHOLDER: &str = "{}";
 
 /// Reads until the source ends, Ctrl-C comes, `cut_short` is set, or no more frames fit.
 pub(super) fn to_source(
-    source: Source,
+    source: SourceHandle,
     mut collector: Collector,
     effort: Effort,
     cut_short: &AtomicBool,

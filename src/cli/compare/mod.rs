@@ -28,7 +28,7 @@ use super::values::{seconds, site};
 use super::{stop, usage};
 use crate::demod::Effort;
 use crate::geo::Site;
-use crate::input::{FileOptions, InputFormat, RadioSettings, Source, Stream};
+use crate::input::{FileOptions, InputFormat, RadioSettings, SourceHandle, Stream};
 use crate::station::{self, Origin, SourceConfig};
 use heard::{Collector, Heard};
 use report::Report;
@@ -198,7 +198,11 @@ impl Args {
         Collector::new(self.receiver.map(|site| site.position))
     }
 
-    fn open(&self, origin: &Origin, format: Option<InputFormat>) -> anyhow::Result<Option<Source>> {
+    fn open(
+        &self,
+        origin: &Origin,
+        format: Option<InputFormat>,
+    ) -> anyhow::Result<Option<SourceHandle>> {
         let config = SourceConfig {
             file: FileOptions {
                 format,

@@ -12,7 +12,7 @@ use super::logs::LogFlags;
 use super::values::{band, seconds, start_time};
 use super::{stop, usage};
 use crate::demod::Band;
-use crate::input::{self, FileOptions, Gain, InputFormat, RadioSettings, Source};
+use crate::input::{self, FileOptions, Gain, InputFormat, RadioSettings, SourceHandle};
 use crate::station::{self, Origin, SourceConfig};
 use crate::time::Timestamp;
 pub(crate) use values::{parse_frequency, parse_hertz, parse_rate};
@@ -133,7 +133,7 @@ impl Args {
 
     /// Opens the one source of a tool that writes to `outputs`, or gives `None` if Ctrl-C comes
     /// first.
-    pub(super) fn open(&self, outputs: &[PathBuf]) -> anyhow::Result<Option<Source>> {
+    pub(super) fn open(&self, outputs: &[PathBuf]) -> anyhow::Result<Option<SourceHandle>> {
         let origins = self.origins();
         match (&origins[..], self.settings.misplaced(&origins)) {
             ([], _) => Err(usage(NO_SOURCE)),

@@ -12,7 +12,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::frames::packet_of;
 use super::source::now;
-use super::{Description, Flow, FrameSource, InputError, LinkState, Monitor, Source, Stream};
+use super::{Description, Flow, FrameSource, InputError, LinkState, Monitor, SourceHandle, Stream};
 use crate::net::broker::{Broker, Message, Session, Share};
 use crate::time::Timestamp;
 use crate::wire::beast::{Parser, Record};
@@ -34,7 +34,7 @@ const SILENCE_ADVICE: &str = "check that some station publishes with -o beast=mq
     under the same prefix";
 
 /// Subscribes to a share of the addresses. Frames keep the dates that their stations gave them.
-pub(crate) fn open_broker(name: &str, broker: &Broker) -> Result<Source, InputError> {
+pub(crate) fn open_broker(name: &str, broker: &Broker) -> Result<SourceHandle, InputError> {
     let (session, messages) = Session::subscriber(broker)
         .map_err(|cause| InputError::unusable(name, cause.to_string()))?;
     let description = Description::live(name, SILENCE_ADVICE);
@@ -50,7 +50,7 @@ pub(crate) fn open_broker(name: &str, broker: &Broker) -> Result<Source, InputEr
         reference: None,
         monitor: description.monitor.clone(),
     };
-    Ok(Source {
+    Ok(SourceHandle {
         description,
         stream: Stream::Frames(Box::new(subscription)),
     })

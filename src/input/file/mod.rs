@@ -27,7 +27,7 @@ use std::time::Duration;
 use super::frames::{TimeColumns, TimeFormat};
 use super::iq::{Header, SampleFormat};
 use super::source::{Advice, now};
-use super::{Description, Flow, InputError, Monitor, Pace, Protocol, Source, Stream};
+use super::{Description, Flow, InputError, Monitor, Pace, Protocol, SourceHandle, Stream};
 use crate::demod::Band;
 use crate::time::Timestamp;
 use container::{Container, Content};
@@ -94,7 +94,7 @@ impl FileOptions {
 
 /// Opens a capture, a log or an archive's folder, or standard input for `-`, and tells the user
 /// what it is taken for.
-pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, InputError> {
+pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<SourceHandle, InputError> {
     let monitor = Monitor::default();
     let Container {
         name,
@@ -154,7 +154,7 @@ pub(crate) fn open_file(path: &Path, options: &FileOptions) -> Result<Source, In
         silence_advice,
         monitor,
     };
-    Ok(Source {
+    Ok(SourceHandle {
         description,
         stream,
     })

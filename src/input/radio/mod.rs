@@ -20,7 +20,7 @@ mod soapy;
 use num_complex::Complex32;
 
 use super::source::mega;
-use super::{Description, InputError, SampleInfo, Source, Stream};
+use super::{Description, InputError, SampleInfo, SourceHandle, Stream};
 pub(crate) use advice::GainAdvice;
 use gain::GainLevel;
 pub(crate) use rtl_tcp::open_rtl_tcp;
@@ -74,7 +74,11 @@ struct Tuned {
 type Opener = Box<dyn FnMut() -> Result<Tuned, String> + Send>;
 
 /// Opens a radio for the first time, and starts the thread that reads it.
-fn start(name: &str, settings: &RadioSettings, mut open: Opener) -> Result<Source, InputError> {
+fn start(
+    name: &str,
+    settings: &RadioSettings,
+    mut open: Opener,
+) -> Result<SourceHandle, InputError> {
     let tuned = open().map_err(|problem| InputError::radio(name, problem))?;
     let (info, is_auto) = (tuned.info, settings.gain == Some(Gain::Auto));
     for warning in &tuned.warnings {
@@ -95,7 +99,7 @@ fn start(name: &str, settings: &RadioSettings, mut open: Opener) -> Result<Sourc
     );
     let description = Description::live(name, SILENCE_ADVICE);
     let receiver = receiver::Receiver::start(&description, tuned, open, settings);
-    Ok(Source {
+    Ok(SourceHandle {
         description,
         stream: Stream::Samples(info, Box::new(receiver)),
     })
@@ -103,12 +107,12 @@ fn start(name: &str, settings: &RadioSettings, mut open: Opener) -> Result<Sourc
 
 #[cfg(not(feature = "soapy"))]
 mod without_soapy {
-    use super::{InputError, RadioSettings, Source};
+    use super::{InputError, RadioSettings, SourceHandle};
 
     const ADVICE: &str = "this adsbrx was built without SoapySDR (the `soapy` feature). Install \
         libsoapysdr-dev and build it again, or run rtl_tcp and use rtltcp://localhost:1234";
 
-    pub(crate) fn open_radio(device: &str, _: &RadioSettings) -> Result<Source, InputError> {
+    pub(crate) fn open_radio(device: &str, _: &RadioSettings) -> Result<SourceHandle, InputError> {
         Err(InputError::radio(device, ADVICE))
     }
 

@@ -11,7 +11,7 @@ use super::gain::{E4000_GAINS_DB, GainLevel, fit_gain, nearest};
 use super::{Gain, RadioSettings, ReadOutcome, Tuned, Tuner};
 use crate::input::iq::SampleFormat;
 use crate::input::{
-    BLOCK_SAMPLES, DEFAULT_RATE_HZ, InputError, MODE_S_FREQUENCY_HZ, SampleInfo, Source,
+    BLOCK_SAMPLES, DEFAULT_RATE_HZ, InputError, MODE_S_FREQUENCY_HZ, SampleInfo, SourceHandle,
 };
 use crate::net::{Endpoint, connect, receive};
 
@@ -43,7 +43,7 @@ enum Command {
 pub(crate) fn open_rtl_tcp(
     address: &Endpoint,
     settings: &RadioSettings,
-) -> Result<Source, InputError> {
+) -> Result<SourceHandle, InputError> {
     let name = format!("rtltcp://{address}");
     let (address, wanted) = (address.to_owned(), settings.clone());
     super::start(&name, settings, Box::new(move || open(&address, &wanted)))

@@ -1,5 +1,11 @@
 //! Comm-B registers (Doc 9871, appendix A). A reply does not say which one it carries, so each
 //! decoder also judges whether the bits could be its own. Bits are numbered within the MB field.
+//!
+//! | module | job |
+//! |---|---|
+//! | `bds10` to `bds60` | one register each |
+//! | `infer` | decides which register a reply carries |
+//! | `atmosphere` | the standard atmosphere, by which airspeeds are cross-checked |
 
 pub(crate) mod atmosphere;
 mod bds10;

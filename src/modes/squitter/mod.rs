@@ -1,6 +1,15 @@
 //! Extended squitters: DF17 and DF18 (Doc 9871, appendix A for version 0 and B for version 1).
 //!
 //! Bits are numbered within the ME field.
+//!
+//! | module | job |
+//! |---|---|
+//! | `identification` | type codes 1 to 4 |
+//! | `surface`, `airborne`, `integrity` | positions, and how far they can be trusted |
+//! | `velocity`, `airep` | type codes 19 and 26 |
+//! | `status`, `target`, `operational` | type codes 28, 29 and 31 |
+//! | `coarse` | the coarse TIS-B report |
+//! | `version_3` | what version 3 changes in the squitters that state no version |
 
 pub(super) mod airborne;
 mod airep;

@@ -1,4 +1,11 @@
 //! JSON lines, for frames and for aircraft. `docs/json.md` lists the keys.
+//!
+//! | module | job |
+//! |---|---|
+//! | `frame`, `links` | the `json` output: Mode S frames, and UAT and Mode A/C |
+//! | `tracks` | the `tracks` output |
+//! | `shared`, `registers` | the keys that both have, and those of Comm-B registers |
+//! | `object` | writes a flat object into a buffer |
 
 mod frame;
 mod links;

@@ -46,7 +46,7 @@ enum Delivery {
     Lost,
 }
 
-enum Source {
+enum StationInput {
     File(Box<dyn Read + Send>),
     Stream(Receiver<Delivery>),
     Ended,
@@ -54,7 +54,7 @@ enum Source {
 
 pub(super) struct Feed {
     station: usize,
-    source: Source,
+    source: StationInput,
     reader: Reader,
     frames: Vec<Packet>,
     /// It is a stream, and its connection is down.
@@ -66,17 +66,17 @@ pub(super) struct Feed {
 impl Feed {
     pub(super) fn open(station: usize, input: &Input, clock: WallClock) -> anyhow::Result<Self> {
         let source = match input {
-            Input::File(path) => Source::File(Box::new(open_bytes(path)?)),
+            Input::File(path) => StationInput::File(Box::new(open_bytes(path)?)),
             Input::Feed(address) => {
                 let (sender, receiver) = crossbeam_channel::bounded(MAX_CHUNKS);
                 let connection = Connection::new(address);
                 thread::Builder::new().spawn(move || relay(connection, &sender, clock))?;
-                Source::Stream(receiver)
+                StationInput::Stream(receiver)
             }
         };
         Ok(Self {
             station,
-            disconnected: matches!(source, Source::Stream(_)),
+            disconnected: matches!(source, StationInput::Stream(_)),
             source,
             reader: Reader::new(Protocol::Beast, Timestamp::default()),
             frames: Vec::new(),
@@ -86,7 +86,7 @@ impl Feed {
 
     /// Reads the next chunk of a file.
     pub(super) fn read_file(&mut self, network: &mut Network, now: Timestamp) {
-        let Source::File(file) = &mut self.source else {
+        let StationInput::File(file) = &mut self.source else {
             return;
         };
         let mut chunk = [0; CHUNK_BYTES];
@@ -105,7 +105,7 @@ impl Feed {
     pub(super) fn read_stream(&mut self, network: &mut Network) {
         for _ in 0..MAX_CHUNKS {
             let delivery = match &self.source {
-                Source::Stream(chunks) if network.has_room(self.station) => chunks.try_recv(),
+                StationInput::Stream(chunks) if network.has_room(self.station) => chunks.try_recv(),
                 _ => return,
             };
             match delivery {
@@ -133,7 +133,7 @@ impl Feed {
     }
 
     pub(super) fn end(&mut self, network: &mut Network) {
-        self.source = Source::Ended;
+        self.source = StationInput::Ended;
         network.end(self.station);
     }
 

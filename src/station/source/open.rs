@@ -15,8 +15,8 @@ use crate::demod::Band;
 use crate::geo::Position;
 use crate::input::iq::Recorder;
 use crate::input::{
-    self, Description, Flow, InputError, InputFormat, Monitor, Pace, Protocol, SampleInfo, Source,
-    Stream,
+    self, Description, Flow, InputError, InputFormat, Monitor, Pace, Protocol, SampleInfo,
+    SourceHandle, Stream,
 };
 use crate::net::READ_TIMEOUT;
 use crate::output::recorder;
@@ -83,7 +83,7 @@ pub(crate) fn open_alone(
     wanted: &SourceConfig,
     outputs: &[PathBuf],
     stop: &Stop,
-) -> anyhow::Result<Option<Source>> {
+) -> anyhow::Result<Option<SourceHandle>> {
     let written: Vec<_> = outputs.iter().cloned().chain(recording(wanted)).collect();
     let source = open(wanted, None, &written, stop)?;
     source
@@ -95,7 +95,11 @@ fn recording(source: &SourceConfig) -> impl Iterator<Item = PathBuf> {
     source.record.iter().flat_map(|path| Recorder::paths(path))
 }
 
-fn recorded(wanted: &SourceConfig, source: Source, stop: &Stop) -> anyhow::Result<Source> {
+fn recorded(
+    wanted: &SourceConfig,
+    source: SourceHandle,
+    stop: &Stop,
+) -> anyhow::Result<SourceHandle> {
     match &wanted.record {
         Some(path) => Ok(recorder::record(source, path, stop)?),
         None => Ok(source),
@@ -108,7 +112,7 @@ fn open(
     centre: Option<Position>,
     written: &[PathBuf],
     stop: &Stop,
-) -> anyhow::Result<Option<Source>> {
+) -> anyhow::Result<Option<SourceHandle>> {
     let start = wanted.file.start;
     let name = |own: String| wanted.name.clone().unwrap_or(own);
     let mut source = match &wanted.origin {
@@ -171,7 +175,7 @@ fn open_file(
     path: PathBuf,
     protocol: Option<Protocol>,
     stop: &Stop,
-) -> Option<Result<Source, InputError>> {
+) -> Option<Result<SourceHandle, InputError>> {
     let mut options = wanted.file.to_owned();
     options.format = match protocol {
         Some(Protocol::Beast) => Some(InputFormat::Beast),
@@ -190,7 +194,7 @@ fn open_file(
     }
 }
 
-fn ready(wanted: &SourceConfig, source: Source, stop: &Stop) -> Opened {
+fn ready(wanted: &SourceConfig, source: SourceHandle, stop: &Stop) -> Opened {
     let band = wanted.band;
     let is_mode_s =
         |info: &SampleInfo| info.band(band) == Band::Mhz1090 && info.covers(Band::Mhz1090);
@@ -203,8 +207,12 @@ fn ready(wanted: &SourceConfig, source: Source, stop: &Stop) -> Opened {
     }
 }
 
-fn stage(wanted: &SourceConfig, source: Source, stop: &Stop) -> anyhow::Result<Box<dyn Stage>> {
-    let Source {
+fn stage(
+    wanted: &SourceConfig,
+    source: SourceHandle,
+    stop: &Stop,
+) -> anyhow::Result<Box<dyn Stage>> {
+    let SourceHandle {
         description,
         stream,
     } = recorded(wanted, source, stop)?;

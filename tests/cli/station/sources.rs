@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::{IDENTIFICATION, Log, POSITIONS, REPLY, accept, beast, raw, server, to_file};
+use super::{IDENTIFICATION, Log, POSITIONS, REPLY, beast, raw, server, to_file};
 use crate::common::{Run, adsbrx, connect, project, wait_for};
 
 /// The clock that marks a result of multilateration.
@@ -270,8 +270,8 @@ fn the_statistics_give_each_sources_frames_and_reconnections() {
         "none",
     ];
     let running = adsbrx().args(flags).start();
-    drop(accept(&listener));
-    let mut again = accept(&listener);
+    drop(super::accept(&listener));
+    let mut again = super::accept(&listener);
     again
         .write_all(raw(IDENTIFICATION).repeat(3).as_bytes())
         .unwrap();

@@ -1,4 +1,10 @@
 //! `adsbrx simulate`: writes a capture of given frames, of traffic or of random bits.
+//!
+//! | module | job |
+//! |---|---|
+//! | `flags`, `frames` | the flags, and the frames that the user gives |
+//! | `scene` | what is sent, and through which channel |
+//! | `truth` | what was sent, as JSON lines |
 
 mod flags;
 mod frames;

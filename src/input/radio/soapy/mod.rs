@@ -21,7 +21,7 @@ use soapysdr::{Device, ErrorCode, RxStream};
 
 use super::{Gain, GainLevel, RadioSettings, ReadOutcome, Tuned, Tuner};
 use crate::input::source::READ_TIMEOUT;
-use crate::input::{BLOCK_SAMPLES, InputError, Source};
+use crate::input::{BLOCK_SAMPLES, InputError, SourceHandle};
 use crate::text::printable;
 use choice::{Choice, Query, Reservation};
 pub(crate) use discover::list_radios;
@@ -34,7 +34,10 @@ use setup::{BiasTee, Setup};
 const MAX_READ_SAMPLES: usize = 1 << 18;
 
 /// Opens the radio that `--device` names.
-pub(crate) fn open_radio(device: &str, settings: &RadioSettings) -> Result<Source, InputError> {
+pub(crate) fn open_radio(
+    device: &str,
+    settings: &RadioSettings,
+) -> Result<SourceHandle, InputError> {
     soapysdr::configure_logging();
     // Drivers open each radio briefly to list it, which would make it look busy to another source.
     static OPENING: Mutex<()> = Mutex::new(());
