@@ -42,6 +42,7 @@ impl Fanout {
     }
 
     /// A failure waits for the next flush, so that the other outputs lose nothing by it.
+    #[inline(always)]
     pub(crate) fn emit(&mut self, event: Event<'_>) {
         for channel in &mut self.channels {
             for encoder in &mut channel.encoders {
@@ -55,6 +56,7 @@ impl Fanout {
     }
 
     /// Gives the event to the observers alone.
+    #[inline(always)]
     pub(crate) fn show(&mut self, event: Event<'_>) {
         for observer in &mut self.observers {
             keep_worst(&mut self.failure, observer.observe(event));

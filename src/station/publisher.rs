@@ -104,14 +104,14 @@ impl Publisher {
     }
 
     fn frame(&mut self, reception: &Reception) {
-        let Some(update) = self.tracker.update(reception) else {
+        let Some(update) = &self.tracker.update(reception) else {
             return;
         };
         let health = &mut self.health;
         health.frames_by_df[usize::from(reception.frame.df())] += 1;
         health.last_frame = Some(reception.time);
-        count(&update, health, &mut self.seen);
-        self.fanout.emit(Event::Frame(reception, &update));
+        count(update, health, &mut self.seen);
+        self.fanout.emit(Event::Frame(reception, update));
     }
 
     /// A ground station's own message tells of no aircraft, and is only counted.
@@ -171,6 +171,7 @@ impl Publisher {
         }
     }
 
+    #[cold]
     fn tick(&mut self, now: Timestamp) {
         let fanout = &mut self.fanout;
         (self.tracker).expire(now, |aircraft| fanout.emit(Event::Expired(now, aircraft)));

@@ -25,6 +25,7 @@ impl Ticks {
     }
 
     /// The next tick on the way to `time`, if there is one.
+    #[inline]
     pub(super) fn next_towards(&mut self, time: Timestamp) -> Option<Timestamp> {
         let target = time.unix_nanos().div_euclid(PERIOD_NS);
         let tick = match self.last {

@@ -83,6 +83,7 @@ pub struct Update<'a> {
 }
 
 impl<'a> Update<'a> {
+    #[inline(always)]
     fn new(message: Message, aircraft: &'a Aircraft, effects: Effects) -> Self {
         Self {
             message,
@@ -126,9 +127,11 @@ impl Tracker {
     /// Takes in a frame. None if it is damaged, or could be: a reply counts only from an
     /// aircraft that has announced its address.
     pub fn update(&mut self, reception: &Reception) -> Option<Update<'_>> {
-        let mut message = self.admit(reception)?;
+        // A message is large, so it stays where it was decoded.
+        let mut decoded = Message::decode(&reception.frame);
+        let message = self.admit(&mut decoded, reception)?;
         let senders = self.tracks.get_mut(&message.address)?;
-        let (track, effects) = senders.take_frame(&mut message, reception, &self.config);
+        let (track, effects) = senders.take_frame(message, reception, &self.config);
         let on_surface = matches!(message.body, Body::SurfacePosition(_));
         if on_surface {
             self.range_watch.check_surface(&track.locator, &self.config);
@@ -139,7 +142,7 @@ impl Tracker {
             (&mut self.stats, &mut self.range_watch),
             &self.config,
         );
-        Some(Update::new(message, &track.aircraft, effects))
+        Some(Update::new(*message, &track.aircraft, effects))
     }
 
     /// Takes in a UAT message from an aircraft, whose parity is beyond doubt.
@@ -172,8 +175,12 @@ impl Tracker {
     }
 
     /// The whole policy on frames. The sender of a message that passes is in the table.
-    fn admit(&mut self, reception: &Reception) -> Option<Message> {
-        let mut message = match Message::decode(&reception.frame) {
+    fn admit<'a>(
+        &mut self,
+        decoded: &'a mut Result<Message, DecodeError>,
+        reception: &Reception,
+    ) -> Option<&'a mut Message> {
+        let message = match decoded {
             Err(DecodeError::Parity) => return refuse(&mut self.stats.damaged),
             Err(DecodeError::Format(_))
             | Ok(Message {

@@ -1,6 +1,8 @@
 //! The Beast binary format: 1A, a type, 6 bytes of clock, a signal byte and the frame, with every
 //! later 1A doubled. Logs add records for the date, the receiver and UAT, which [`Record`] lists.
 
+use std::sync::LazyLock;
+
 use crate::modes::Frame;
 use crate::text::plural;
 
@@ -86,7 +88,9 @@ pub(crate) fn level(rssi_dbfs: Option<f32>) -> u8 {
 
 /// What a signal byte stands for.
 pub(crate) fn rssi_dbfs(level: u8) -> Option<f32> {
-    (level > 0).then(|| 20.0 * (f32::from(level) / 255.0).log10())
+    static DBFS: LazyLock<[f32; 256]> =
+        LazyLock::new(|| std::array::from_fn(|level| 20.0 * (level as f32 / 255.0).log10()));
+    (level > 0).then(|| DBFS[usize::from(level)])
 }
 
 /// One whole frame's record whose 1A are not doubled, as programs print it in hex.

@@ -91,11 +91,11 @@ impl Merge {
             _ => true,
         };
         if self.copies.is_none() {
-            publisher.advance_to(packet.time());
+            publisher.packet(&packet, 0, is_sound);
             let source = &mut publisher.health_mut().sources[0];
             source.frames += u64::from(is_sound);
             source.unique_frames = source.frames;
-            return publisher.packet(&packet, 0, is_sound);
+            return;
         }
         let now = self.arrival_time().unwrap_or(packet.time());
         self.release(now, publisher);
