@@ -39,13 +39,13 @@ FORMAT
   json    a JSON line for each frame
   tracks  a JSON line for each aircraft, at most once a second
   table   the aircraft, for a terminal
-  cat021  ASTERIX CAT021, edition 2.4
+  cat021  ASTERIX CAT021, edition 2.4 unless --cat021-edition names another
   cat020  ASTERIX CAT020, edition 1.9 or 1.10
   beast   binary frames with a 12 MHz clock and the signal level
   beast-mlat
           positions by multilateration, for port 30104 of readsb or dump1090-fa
   beast-reduce
-          the same, thinned for aggregators
+          Beast with fewer frames, for aggregators
   avr     frames in hex, with the clock
   raw     frames in hex
   uat     UAT messages, as dump978 writes them

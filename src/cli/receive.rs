@@ -61,7 +61,7 @@ pub(super) struct Args {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = DEMODULATOR)]
 pub(super) struct DemodulatorFlags {
-    /// Frames against CPU. A live receiver that falls behind lowers it for a while
+    /// A higher effort decodes more frames and uses more CPU. A live receiver that falls behind lowers it for a while
     #[arg(
         long,
         value_name = "LEVEL",

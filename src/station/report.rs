@@ -205,7 +205,7 @@ fn complaints(sampling: &Sampling) -> Vec<String> {
     }
     if demod.invalid_samples > 0 {
         complaints.push(format!(
-            "took {} for silence, being NaN or infinite; if the capture is not cf32, \
+            "treated {} as silence, because of NaN or infinite values; if the capture is not cf32, \
              give --input-format",
             plural(demod.invalid_samples, "sample")
         ));

@@ -106,7 +106,7 @@ impl Observer for Web {
         if forgotten > 0 {
             let address = self.address;
             log::warn!(
-                "the map at {address} has no room for the first {forgotten} aircraft to leave"
+                "the map at {address} is full, so it omits the {forgotten} aircraft that left earliest"
             );
         }
         Ok(())

@@ -71,7 +71,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
     log::info!("{}", printer.summary());
     if printer.has_failed() {
-        bail!("no record could be read; `adsbrx asterix --help` lists the editions that can");
+        bail!("no record could be read; `adsbrx asterix --help` lists the supported editions");
     }
     Ok(())
 }

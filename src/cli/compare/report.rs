@@ -94,7 +94,9 @@ impl<'a> Report<'a> {
             ));
         }
         if self.frames.both == 0 {
-            warnings.push("they have no frame in common; are they of the same time?".to_owned());
+            warnings.push(
+                "they have no frame in common; check that they cover the same period".to_owned(),
+            );
         }
         warnings
     }

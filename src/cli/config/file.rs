@@ -246,7 +246,9 @@ fn unknown_key(name: &str, heading: Option<&str>, keys: &Command) -> String {
             "write it as [[source]], on a line of its own".into()
         }
         Some((_, key)) => format!("did you mean {key}?"),
-        None if heading == Some("output") => "an output has a format, and a place to go to".into(),
+        None if heading == Some("output") => {
+            "its keys are format, to, uuid and max-corrected-bits".into()
+        }
         None => "the keys are named as the flags in `adsbrx --help` are".into(),
     };
     format!("{name:?} is not a key{place}; {advice}")

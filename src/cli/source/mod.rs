@@ -76,7 +76,7 @@ pub(super) struct Settings {
     #[arg(long, value_name = "FILE.sigmf-data", help_heading = SAMPLES)]
     record: Option<PathBuf>,
 
-    /// Stop after this much of the source
+    /// Stop after this many seconds of input
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = TIME)]
     pub(super) duration: Option<Duration>,
 

@@ -97,7 +97,7 @@ impl HourFile {
             length = chunks.sound_bytes;
             if chunks.trailing_bytes() > 0 {
                 let (path, bytes) = (path.display(), plural(chunks.trailing_bytes(), "byte"));
-                log::warn!("{path} was cut off in a write, whose {bytes} are dropped");
+                log::warn!("the last write to {path} was interrupted; dropped its {bytes}");
             }
         }
         file.set_len(length)?;

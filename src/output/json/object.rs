@@ -74,7 +74,9 @@ impl Object<'_> {
     /// In upper case.
     pub(super) fn hex(&mut self, key: &'static str, bytes: &[u8]) {
         self.quoted(key, |out| {
-            out.extend(bytes.iter().flat_map(|&byte| hex_digits(byte)));
+            for &byte in bytes {
+                out.extend_from_slice(&hex_digits(byte));
+            }
         });
     }
 
@@ -125,29 +127,18 @@ impl Object<'_> {
 }
 
 /// Writes `units` of ten to the minus `places`.
-fn write_decimal(out: &mut Vec<u8>, units: i64, mut places: u32) {
-    let mut rest = units.unsigned_abs();
-    while places > 0 && rest.is_multiple_of(10) {
-        (rest, places) = (rest / 10, places - 1);
+fn write_decimal(out: &mut Vec<u8>, units: i64, places: u32) {
+    if units < 0 {
+        out.push(b'-');
     }
-    let digits = (rest.checked_ilog10().unwrap_or(0) + 1).max(places + 1);
-    let length = digits as usize + usize::from(places > 0) + usize::from(units < 0);
-    // Room for any number is made in one step of a fixed size, which needs no call to copy.
-    let start = out.len();
-    out.extend_from_slice(&[b'-'; 32]);
-    out.truncate(start + length);
-    let mut slots = out[start..].iter_mut().rev();
-    for place in 0..digits {
-        if place == places
-            && places > 0
-            && let Some(slot) = slots.next()
-        {
-            *slot = b'.';
-        }
-        if let Some(slot) = slots.next() {
-            *slot = b'0' + (rest % 10) as u8;
-        }
-        rest /= 10;
+    let mut buffer = itoa::Buffer::new();
+    let digits = buffer.format(units.unsigned_abs()).as_bytes();
+    let (whole, fraction) = digits.split_at(digits.len().saturating_sub(places as usize));
+    out.extend_from_slice(if whole.is_empty() { b"0" } else { whole });
+    if let Some(last) = fraction.iter().rposition(|&digit| digit != b'0') {
+        out.push(b'.');
+        out.resize(out.len() + places as usize - fraction.len(), b'0');
+        out.extend_from_slice(&fraction[..=last]);
     }
 }
 

@@ -82,9 +82,9 @@ fn wrong_height(station: &StationStatus, is_private: bool) -> Option<String> {
     let off_m = (stated_m - height_m).abs();
     let in_feet = (stated_m * METRES_PER_FOOT - height_m).abs() < 3.0 * error_m + off_m / 10.0;
     let cause = match (in_feet, off_m < MAX_GEOID_M + error_m) {
-        (true, true) => ", as if it were given in feet or above the sea",
+        (true, true) => ", as if it were given in feet or above sea level",
         (true, false) => ", as if it were given in feet",
-        (false, true) => ", as if it were given above the sea",
+        (false, true) => ", as if it were given above sea level",
         (false, false) => "",
     };
     let wrong = format!("its stated height looks wrong by {off_m:.0} m{cause}");

@@ -132,7 +132,7 @@ fn heights_in_feet_and_above_the_sea_are_named() {
         .filter(|line| line.starts_with("rx"));
     let verdict = |line: &str| match line {
         _ if line.contains("in feet") => "feet",
-        _ if line.contains("above the sea") => "sea",
+        _ if line.contains("above sea level") => "sea",
         _ => "",
     };
     let expected = ["sea", "", "", "feet", "", "sea", "feet", "sea"];

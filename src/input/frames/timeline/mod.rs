@@ -144,7 +144,7 @@ impl Timeline {
         });
         let back = (self.steps_back > 0).then(|| {
             let places = plural(self.steps_back, "place");
-            format!("the time runs backwards in {places}, so sort the log if tracks break there")
+            format!("the time runs backwards in {places}; if tracks have gaps there, sort the log by time")
         });
         wrong.into_iter().chain(back)
     }

@@ -57,7 +57,7 @@ fn parse(text: &str) -> Result<Vec<Entry>, Mistake> {
         let (before, last) = line.rsplit_once(char::is_whitespace).unwrap_or(("", line));
         let uuid = parse_uuid(last);
         if uuid.is_none() && last.len() >= UUID_DIGITS && last.matches('-').count() == 4 {
-            let text = format!("this is no UUID, which has {UUID_DIGITS} hex digits");
+            let text = format!("this is not a UUID, which has {UUID_DIGITS} hex digits");
             return mistake(number, text);
         }
         let name = if uuid.is_some() { before.trim() } else { line };
