@@ -111,9 +111,18 @@ fn clean<S: Simd>(simd: S, samples: &mut [Complex32], stats: &mut DemodStats) {
         let (early, late) = (load(simd, floats, 0), load(simd, floats, LANES));
         largest = largest.max(early.abs().to_bits().max(late.abs().to_bits()));
     }
-    let unchecked = match largest.simd_lt(CLIPPED.to_bits()).all_true() {
-        true => rest,
-        false => samples,
+    let unchecked = match largest.reduce_max() {
+        bits if bits < CLIPPED.to_bits() => rest,
+        bits if bits < ABSURD.to_bits() => {
+            for vector in &*vectors {
+                let floats: &[f32] = bytemuck::cast_slice(vector);
+                let (re, im) = load(simd, floats, 0).deinterleave(load(simd, floats, LANES));
+                let clipped = re.abs().simd_ge(CLIPPED) | im.abs().simd_ge(CLIPPED);
+                stats.clipped_samples += u64::from(clipped.to_bitmask().count_ones());
+            }
+            rest
+        }
+        _ => samples,
     };
     for sample in unchecked {
         let (re, im) = (sample.re.abs(), sample.im.abs());
