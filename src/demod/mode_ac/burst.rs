@@ -79,9 +79,10 @@ impl BurstJudge {
 fn decide<'a>(reply: &SoftReply, others: impl Iterator<Item = &'a SoftReply>) -> Option<u16> {
     let (mut sums, mut companions) = (reply.llrs, 0);
     for other in others {
-        if other.is_isolated
+        // Few agree, so that test comes first: the CPU can predict it, and not the others.
+        if agreement(reply, other) >= LEAST_AGREEMENT
+            && other.is_isolated
             && (other.rssi_dbfs - reply.rssi_dbfs).abs() <= MOST_LEVEL_CHANGE_DB
-            && agreement(reply, other) >= LEAST_AGREEMENT
         {
             (sums.iter_mut().zip(other.llrs)).for_each(|(sum, llr)| *sum += llr);
             companions += 1;
@@ -103,8 +104,14 @@ fn decide<'a>(reply: &SoftReply, others: impl Iterator<Item = &'a SoftReply>) ->
 
 /// The Bayes factor for the two having the same code.
 fn agreement(first: &SoftReply, second: &SoftReply) -> f32 {
-    let pairs = first.leanings.iter().zip(&second.leanings);
-    pairs.map(|(first, second)| 1.0 + first * second).product()
+    // Four products side by side make one vector, where a single one would wait on each factor.
+    let mut products = [1.0; 4];
+    for (first, second) in first.leanings.chunks(4).zip(second.leanings.chunks(4)) {
+        for ((product, first), second) in products.iter_mut().zip(first).zip(second) {
+            *product *= 1.0 + first * second;
+        }
+    }
+    products.iter().product()
 }
 
 /// The evidence of `own` against the signs of `sums`.

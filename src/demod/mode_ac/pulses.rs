@@ -12,7 +12,7 @@ use num_complex::Complex32;
 use super::detect::SLOT_POINTS;
 use crate::demod::front_end::grid::{Grid, POINTS_PER_BLOCK, POINTS_PER_CHIP, POINTS_PER_SLOT};
 use crate::demod::front_end::segment::Segment;
-use crate::demod::lanes::{Complexes, LANES, ramp, store, vertex};
+use crate::demod::lanes::{Complexes, LANES, load, ramp, splat, store, vertex};
 use crate::modes::mode_ac::{CODE_SLOTS, F2_SLOT, SPI_SLOT, X_SLOT};
 
 /// The slots that are read: two before F1, and all up to SPI.
@@ -89,9 +89,12 @@ pub(super) fn fit<S: Simd>(
         *value = value_at(grid, point + (slot as f32 - BEFORE as f32) * SLOT_POINTS);
     }
     let sizes = values.map(|value| value.norm_sqr().sqrt());
-    let height = pulse_height(&sizes);
-    let gap = |slot| value_at(grid, point + (slot as f32 + 0.5) * SLOT_POINTS).norm_sqr();
-    let gaps = (0..F2_SLOT).map(gap).sum::<f32>() / F2_SLOT as f32;
+    let height = pulse_height(simd, &sizes);
+    let mut gaps = 0.0;
+    for slot in 0..F2_SLOT {
+        gaps += value_at(grid, point + (slot as f32 + 0.5) * SLOT_POINTS).norm_sqr();
+    }
+    let gaps = gaps / F2_SLOT as f32;
     let interference = gaps - OWN_POWER_IN_GAPS * height * height;
     let variance = grid.noise.max(interference) + MODEL_ERROR * height * height;
 
@@ -105,7 +108,7 @@ pub(super) fn fit<S: Simd>(
         }),
     );
     let along = along_carrier(simd, &values, &unsteady.llrs);
-    let height = pulse_height(&along);
+    let height = pulse_height(simd, &along);
     let llrs = along.map(|value| (2.0 * value - height) * height / variance);
     let steady = Model::new(height, CARRIER_SURPRISAL, llrs);
 
@@ -163,16 +166,18 @@ impl Model {
 }
 
 /// The mean of the framing pulses and of the slots that reach 60 % of it.
-fn pulse_height(values: &[f32; READ]) -> f32 {
+#[inline(always)]
+fn pulse_height<S: Simd>(simd: S, values: &[f32; READ]) -> f32 {
     let framing = values[BEFORE] + values[BEFORE + F2_SLOT];
-    (0..2).fold(framing / 2.0, |height, _| {
-        let between = values[BEFORE + 1..BEFORE + F2_SLOT].iter();
-        let pulses = between.filter(|&&value| value > 0.6 * height);
-        let (sum, count) = pulses.fold((framing, 2.0), |(sum, count), value| {
-            (sum + value, count + 1.0)
-        });
-        (sum / count).max(0.0)
-    })
+    let slots = load(simd, values, BEFORE + 1);
+    let is_between = ramp(simd, 1.0).simd_lt(F2_SLOT as f32);
+    let mut height = framing / 2.0;
+    for _ in 0..2 {
+        let is_pulse = is_between & slots.simd_gt(0.6 * height);
+        let sum = framing + is_pulse.select(slots, splat(simd, 0.0)).reduce_sum();
+        height = (sum / (2 + is_pulse.to_bitmask().count_ones()) as f32).max(0.0);
+    }
+    height
 }
 
 /// The part of each value that lies along the carrier that best fits the likely pulses.
@@ -220,10 +225,17 @@ fn mean_power<S: Simd>(simd: S, grid: &Grid, point: usize) -> f32 {
 }
 
 /// The signal between the grid's points, by cubic interpolation.
+#[inline(always)]
 fn value_at(grid: &Grid, point: f32) -> Complex32 {
-    let whole = point as usize;
-    let part = point - whole as f32;
-    let [a, b, c, d] = [0, 1, 2, 3].map(|step| grid.at(whole + step - 1));
+    // Conversions to and from `usize` are several times slower.
+    let whole = point as i32;
+    let (part, whole) = (point - whole as f32, whole as usize);
+    let (a, b, c, d) = (
+        grid.at(whole - 1),
+        grid.at(whole),
+        grid.at(whole + 1),
+        grid.at(whole + 2),
+    );
     let bend = (b - a) * (2.0 - part) + (c - b) * (2.0 * part - 1.0) - (d - c) * (1.0 + part);
     b + (c - b) * part + bend * (part * (1.0 - part) / 6.0)
 }
