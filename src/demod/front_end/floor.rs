@@ -5,7 +5,6 @@ use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
 use super::grid::Grid;
-use crate::demod::lanes::Complexes;
 
 /// The share of blocks that is free of signal even on a very busy channel.
 const QUIET_SHARE: f32 = 0.05;
@@ -32,6 +31,7 @@ pub(crate) enum Floor {
 /// A plain mean would not do: half of a frame's energy is in a carrier, which may lie at DC.
 #[simd]
 pub(crate) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: &[usize]) -> Floor {
+    grid.dc = Complex32::ZERO;
     let variance = |block: usize| (grid.power[block] - grid.mean[block].norm_sqr()).max(0.0);
     let mut ranked: Vec<u32> = blocks
         .iter()
@@ -65,12 +65,9 @@ pub(crate) fn settle<S: Simd>(simd: S, grid: &mut Grid, blocks: &[usize]) -> Flo
     }
     grid.noise = noise;
     if dc.norm_sqr() > HARMLESS_DC * noise {
+        grid.dc = dc;
         for &block in blocks {
-            let mut rows = grid.block(simd, block);
-            for row in &mut rows {
-                *row = *row - Complexes::splat(simd, dc);
-            }
-            grid.set_block(block, rows);
+            grid.remove_dc(simd, block);
         }
     }
     Floor::Measured

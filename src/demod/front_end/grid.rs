@@ -32,6 +32,8 @@ pub(crate) struct Grid {
     pub(crate) mean: [Complex32; MAX_BLOCKS],
     /// The power of the noise at one point.
     pub(crate) noise: f32,
+    /// The DC offset that has been taken out of the filled blocks.
+    pub(crate) dc: Complex32,
 }
 
 impl Grid {
@@ -42,6 +44,7 @@ impl Grid {
             power: [0.0; MAX_BLOCKS],
             mean: [Complex32::ZERO; MAX_BLOCKS],
             noise: 0.0,
+            dc: Complex32::ZERO,
         })
     }
 
@@ -105,6 +108,16 @@ impl Grid {
                 self.set_row(block * POINTS_PER_BLOCK + plane, Complexes::zero(simd));
             }
         }
+    }
+
+    /// Takes [`Self::dc`] out of a block that has just been filled.
+    #[inline(always)]
+    pub(crate) fn remove_dc<S: Simd>(&mut self, simd: S, block: usize) {
+        let mut rows = self.block(simd, block);
+        for row in &mut rows {
+            *row = *row - Complexes::splat(simd, self.dc);
+        }
+        self.set_block(block, rows);
     }
 
     /// Measures the power of `blocks` again, after a change to their points.

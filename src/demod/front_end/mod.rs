@@ -19,4 +19,4 @@ pub(super) mod resample;
 mod saturation;
 pub(super) mod segment;
 pub(super) mod spurs;
-mod survey;
+pub(super) mod survey;

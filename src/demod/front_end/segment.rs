@@ -8,7 +8,7 @@ use num_complex::Complex32;
 use super::floor::{self, Floor};
 use super::grid::{FRAME_BLOCKS, Grid, MAX_BLOCKS, POINTS_PER_SLOT};
 use super::resample::{Resampler, resample};
-use super::survey;
+use super::survey::{self, Survey};
 use crate::demod::lanes::LANES;
 
 pub(crate) const OWN_BLOCKS: usize = 256;
@@ -52,7 +52,8 @@ impl Segment {
 
 /// Filters the segment's samples onto `blocks` of the grid, and finds their noise floor.
 ///
-/// With `least_power`, a multiple of the noise, stretches that are weaker may be left out.
+/// With `least_power`, a multiple of the noise, stretches that are weaker may be left out. If they
+/// are, it returns the survey that says which.
 #[inline(always)]
 pub(crate) fn fill<S: Simd>(
     simd: S,
@@ -61,7 +62,7 @@ pub(crate) fn fill<S: Simd>(
     grid: &mut Grid,
     blocks: Range<usize>,
     least_power: Option<f32>,
-) {
+) -> Option<Survey> {
     let origin = segment.origin - LEAD_US as f64 * resampler.samples_per_us;
     let signal = segment.with_signal(blocks.clone());
     if let Some(least_power) = least_power
@@ -72,10 +73,13 @@ pub(crate) fn fill<S: Simd>(
             (resampler, samples, origin),
             (blocks.clone(), signal.clone()),
         );
-        if let Some(filled) = survey::resample_loud(simd, input, grid, extent, least_power) {
-            let filled: Vec<usize> = signal.clone().filter(|&block| filled[block]).collect();
+        if let Some(survey) = survey::resample_loud(simd, input, grid, extent, least_power) {
+            let filled: Vec<usize> = signal
+                .clone()
+                .filter(|&block| survey.filled[block])
+                .collect();
             if floor::settle(simd, grid, &filled) == Floor::Measured {
-                return;
+                return Some(survey);
             }
         }
     }
@@ -85,4 +89,5 @@ pub(crate) fn fill<S: Simd>(
     } else {
         floor::settle(simd, grid, &signal.collect::<Vec<_>>());
     }
+    None
 }

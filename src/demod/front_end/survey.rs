@@ -37,7 +37,7 @@ pub(super) fn can_see(resampler: &Resampler, body_over_noise: f32) -> bool {
     excess(resampler, body_over_noise) > LEAST_EXCESS
 }
 
-/// The first half of each block's samples, in whole vectors. That is enough to tell loud from quiet.
+/// The first part of each block's samples, in whole vectors.
 struct Blocks<'a> {
     floats: &'a [f32],
     origin: f64,
@@ -45,7 +45,19 @@ struct Blocks<'a> {
     length: usize,
 }
 
-impl Blocks<'_> {
+impl<'a> Blocks<'a> {
+    /// Takes at least `share` of each block.
+    #[inline(always)]
+    fn new((resampler, samples, origin): (&Resampler, &'a [Complex32], f64), share: f64) -> Self {
+        let step = LANES as f64 * resampler.samples_per_us;
+        Self {
+            floats: bytemuck::cast_slice(samples),
+            origin,
+            step,
+            length: (2.0 * share * step / LANES as f64).ceil() as usize * LANES,
+        }
+    }
+
     #[inline(always)]
     fn floats(&self, block: usize) -> &[f32] {
         let first = (self.origin + block as f64 * self.step) as i64 as usize;
@@ -78,6 +90,58 @@ fn interleaved<S: Simd>(simd: S, value: Complex32) -> Reals<S> {
     splat(simd, value.re).zip_low(splat(simd, value.im))
 }
 
+/// What the raw samples of a segment showed, and which of its blocks are on the grid.
+pub(crate) struct Survey {
+    pub(super) filled: [bool; MAX_BLOCKS],
+    origin: f64,
+    /// The raw samples' DC offset, and the power of the noise in each I or Q.
+    dc: Complex32,
+    noise: f32,
+}
+
+impl Survey {
+    /// Those of `starts` that have `over_noise` together with the next block, as a short burst
+    /// would give. Fills the two, and one to either side, unless they are filled already.
+    #[inline(always)]
+    pub(crate) fn fill_short_bursts<S: Simd>(
+        mut self,
+        simd: S,
+        (resampler, samples): (&Resampler, &[Complex32]),
+        grid: &mut Grid,
+        starts: Range<usize>,
+        over_noise: f32,
+    ) -> Vec<usize> {
+        let blocks = Blocks::new((resampler, samples, self.origin), 1.0);
+        let loud = (2 * blocks.length) as f32 * self.noise * (1.0 + excess(resampler, over_noise));
+        let dc = interleaved(simd, self.dc);
+        let mut powers = [0.0; MAX_BLOCKS];
+        for (block, power) in (starts.start..).zip(&mut powers[starts.start..=starts.end]) {
+            *power = blocks.power(simd, block, dc);
+        }
+        let starts: Vec<usize> = starts
+            .filter(|&block| powers[block] + powers[block + 1] > loud)
+            .collect();
+        for &start in &starts {
+            for block in start - 1..start + 3 {
+                if !std::mem::replace(&mut self.filled[block], true) {
+                    resample(
+                        simd,
+                        resampler,
+                        samples,
+                        self.origin,
+                        grid,
+                        block..block + 1,
+                    );
+                    if grid.dc != Complex32::ZERO {
+                        grid.remove_dc(simd, block);
+                    }
+                }
+            }
+        }
+        starts
+    }
+}
+
 /// Marks each three loud blocks, the two before in which their frame may start, and the one after.
 ///
 /// It has no branches, since traffic is too random for the CPU to predict them.
@@ -96,8 +160,8 @@ fn mark_frames(is_loud: &[bool; MAX_BLOCKS], marks: &mut [bool; MAX_BLOCKS]) {
 
 /// As [`resample`], but only where a frame of `body_over_noise` may lie, and a few quiet blocks.
 ///
-/// `signal` are the blocks that hold no padding. Returns which blocks were filled, or `None` if
-/// too few are quiet to tell the noise by.
+/// `signal` are the blocks that hold no padding. Returns `None` if too few are quiet to tell the
+/// noise by.
 #[simd]
 pub(crate) fn resample_loud<S: Simd>(
     simd: S,
@@ -105,14 +169,9 @@ pub(crate) fn resample_loud<S: Simd>(
     grid: &mut Grid,
     (all, signal): (Range<usize>, Range<usize>),
     body_over_noise: f32,
-) -> Option<[bool; MAX_BLOCKS]> {
-    let step = LANES as f64 * resampler.samples_per_us;
-    let blocks = Blocks {
-        floats: bytemuck::cast_slice(samples),
-        origin,
-        step,
-        length: (step / LANES as f64).ceil() as usize * LANES,
-    };
+) -> Option<Survey> {
+    // Half of each block is enough to tell a frame from quiet.
+    let blocks = Blocks::new((resampler, samples, origin), 0.5);
     let mut probes = [(0.0, Complex32::ZERO, 0); PROBES];
     for (index, probe) in probes.iter_mut().enumerate() {
         // Steps of the golden ratio fall in with no period of the traffic.
@@ -142,12 +201,12 @@ pub(crate) fn resample_loud<S: Simd>(
     let loud = noise / quiet * (1.0 + excess(resampler, body_over_noise));
     let dc = dc / quiet;
     let may_be_carrier = dc.norm_sqr() * blocks.length as f32 > noise / quiet;
-    let dc = interleaved(simd, dc);
+    let offset = interleaved(simd, dc);
     let mut is_loud = [false; MAX_BLOCKS];
     // Between frames with their carrier at DC, the block that varies least is not the faintest.
     let mut faintest = (f32::MAX, signal.start);
     for block in all.clone() {
-        is_loud[block] = blocks.power(simd, block, dc) > loud;
+        is_loud[block] = blocks.power(simd, block, offset) > loud;
         if may_be_carrier && signal.contains(&block) {
             let power = blocks.power(simd, block, splat(simd, 0.0));
             if power < faintest.0 {
@@ -174,5 +233,10 @@ pub(crate) fn resample_loud<S: Simd>(
         }
         start += run.len();
     }
-    Some(filled)
+    Some(Survey {
+        filled,
+        origin,
+        dc,
+        noise: noise / quiet / blocks.length as f32,
+    })
 }

@@ -1,7 +1,5 @@
 //! Finds where a reply may start: both framing pulses, energy in the slots, and none between them.
 
-use std::ops::Range;
-
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
@@ -38,9 +36,9 @@ const fn offsets<const COUNT: usize>(first_slot: f32) -> [usize; COUNT] {
 
 /// The middle of each F1 pulse that may lie in `blocks`, in points.
 #[simd]
-pub(super) fn scan<S: Simd>(simd: S, grid: &Grid, blocks: Range<usize>) -> Vec<f32> {
+pub(super) fn scan<S: Simd>(simd: S, grid: &Grid, blocks: &[usize]) -> Vec<f32> {
     let mut peaks: Vec<(usize, f32)> = Vec::new();
-    for block in blocks {
+    for &block in blocks {
         let start = block * POINTS_PER_BLOCK;
         let mut passed = [0; POINTS_PER_SLOT];
         for (plane, passed) in passed.iter_mut().enumerate() {

@@ -50,13 +50,8 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    /// A reply is too short to count as a loud stretch, so with `mode_ac` none is skipped.
     pub(crate) fn with_mode_ac(self, mode_ac: bool) -> Self {
-        Self {
-            mode_ac,
-            skips_quiet: self.skips_quiet && !mode_ac,
-            ..self
-        }
+        Self { mode_ac, ..self }
     }
 
     /// Passes anything that is at all like a preamble.

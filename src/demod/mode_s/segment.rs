@@ -119,7 +119,7 @@ pub(super) fn decode<S: Simd>(
     let blocks = starts.start - 1..starts.end + FRAME_BLOCKS;
     let least_power = plan.skips_quiet.then_some(plan.body_over_noise);
     let input = (context.resampler, context.samples);
-    segment::fill(simd, input, segment, grid, blocks, least_power);
+    let survey = segment::fill(simd, input, segment, grid, blocks, least_power);
     if plan.cancels {
         dme::remove(simd, grid, starts.start..starts.end + FRAME_BLOCKS - 2);
     }
@@ -197,7 +197,7 @@ pub(super) fn decode<S: Simd>(
     }
     outcome.heard.retain(|heard| owned.contains(&heard.seconds));
     if plan.mode_ac {
-        outcome.replies = mode_ac::find(simd, grid, segment);
+        outcome.replies = mode_ac::find(simd, input, segment, grid, survey);
     }
     outcome
 }

@@ -80,9 +80,9 @@ fn mode_s_frames_give_no_reply_and_lose_nothing() {
     let samples = crowd();
     for effort in EFFORTS {
         let heard = packets(config(RATE, effort), &samples, 1 << 16);
-        assert!(heard.iter().all(|packet| packet.mode_s().is_some()));
-        // With every block filtered the noise floor differs a little, which can tip a weak frame.
-        assert!(heard.len() + 2 >= hear(&samples, effort).len());
+        let without = run(&mut demodulator(RATE, effort), &samples);
+        let without: Vec<Packet> = without.into_iter().map(Packet::ModeS).collect();
+        assert_eq!(heard, without, "{effort:?}");
     }
 }
 
@@ -107,4 +107,12 @@ fn replies_beneath_a_cancelled_frame_are_heard() {
 fn without_the_setting_there_are_none() {
     let samples = capture(RATE, burst_of([0x1234, 0x4720], 25.0, false));
     assert_eq!(replies(DemodConfig::new(RATE), &samples), []);
+}
+
+#[test]
+fn a_dc_offset_hides_no_reply() {
+    let mut samples = capture(RATE, burst_of([0x1234, 0x4720], 20.0, false));
+    let peak = samples.iter().map(|s| s.norm()).fold(0.0, f32::max);
+    samples.iter_mut().for_each(|sample| sample.re += peak);
+    assert_eq!(replies(config(RATE, Effort::Normal), &samples).len(), 14);
 }
