@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use crate::modes::Reception;
+use crate::modes::{Body, Frame, Message, Reception};
 use crate::time::Timestamp;
 
 /// Five times as many as fly at once in the whole world.
@@ -36,8 +36,9 @@ impl KnownAddresses {
         let (bytes, remainder) = (frame.bytes(), frame.remainder());
         let announced = u32::from_be_bytes([0, bytes[1], bytes[2], bytes[3]]);
         let (address, has_full_parity) = match (frame.df(), bytes[0] & 7) {
-            // With these control fields, and in the military's DF19, the address is no ICAO one.
-            (18, 1 | 4 | 5 | 7) | (19, 0) => return remainder == 0,
+            // These announce no address from which a reply could come. DF19 is the military's.
+            (19, 0) => return remainder == 0,
+            (18, 1..) if !has_icao_address(frame) => return remainder == 0,
             (17 | 18, _) if remainder == 0 => (announced, true),
             (11, _) if remainder <= MAX_INTERROGATOR => (announced, remainder == 0),
             (0 | 4 | 5 | 16 | 20 | 21 | 24, _) => (remainder, false),
@@ -63,4 +64,9 @@ impl KnownAddresses {
         }
         is_certain
     }
+}
+
+fn has_icao_address(frame: &Frame) -> bool {
+    Message::decode(frame)
+        .is_ok_and(|message| message.address.is_icao() && !matches!(message.body, Body::Management))
 }

@@ -87,7 +87,7 @@ fn a_restart_appends_after_a_torn_write_and_damage_costs_one_chunk() {
     fs::write(&file, &bytes[..lengths[2] - 5]).unwrap();
     archive(folder, &[(4.0, ODD)], &[])
         .success()
-        .says("cut off");
+        .says("was interrupted");
     assert_eq!(seconds(replay(folder, &[]).says("damaged")), [2.0, 4.0]);
 }
 
