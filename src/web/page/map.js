@@ -92,7 +92,7 @@ export class MapView {
       this.#drawnWith = {};
       setText(byId("credit"), this.#tiles.credit);
     }
-    if (this.#automatic && !this.#glide) this.#keepTrafficInSight();
+    this.#keepTrafficInSight();
     this.#drawnWith.trails = undefined;
     this.#redraw();
   }
@@ -176,7 +176,7 @@ export class MapView {
 
   /** Small changes are let pass, so that the map does not creep. */
   #keepTrafficInSight() {
-    const pose = this.#framing();
+    const pose = this.#automatic && !this.#glide && this.#framing();
     if (!pose) return;
     const { width, height, pose: now, scale } = this.camera;
     const shift = Math.hypot(shortWay(pose.x - now.x), pose.y - now.y) * scale;
@@ -214,7 +214,11 @@ export class MapView {
       const { from, to, start } = this.#glide;
       const time = clamp((performance.now() - start) / GLIDE_MS, 0, 1);
       this.camera = this.camera.with(time < 1 ? between(from, to, 1 - (1 - time) ** 3) : to);
-      if (time === 1) this.#glide = null;
+      if (time === 1) {
+        this.#glide = null;
+        // The traffic may have changed on the way, and after a replay no update follows.
+        this.#keepTrafficInSight();
+      }
     }
     const flight = this.following && this.sky.selectedFlight;
     const place = flight && reckon(this.sky, flight);

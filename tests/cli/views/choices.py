@@ -45,6 +45,15 @@ def choices(folder):
         for search, found in [("fhnav", "39b415"), ("netherlands f70", "4840d6")]:
             page.locator("#filter").fill(search)
             shows_only(sight, found)
+        # The second search comes while the map is still on its way to the first one's aircraft.
+        page.locator("#filter").evaluate(
+            """box => ["fhnav", "f70"].forEach(text => {
+                 box.value = text;
+                 box.dispatchEvent(new Event("input", { bubbles: true }));
+               })"""
+        )
+        sight.settle()
+        shows_only(sight, "4840d6")
         page.locator("#options-button").click()
         page.locator("#clear").click()
         page.locator("#emergency").check()
