@@ -117,7 +117,7 @@ impl Stage for Samples {
         }
         self.block.clear();
         let flow = self.source.read(&mut self.block)?;
-        let began = Instant::now();
+        let (began, settled) = (Instant::now(), self.demodulator.settled_until());
         match flow {
             Flow::Data => self
                 .demodulator
@@ -128,7 +128,10 @@ impl Stage for Samples {
             }
             Flow::Idle | Flow::End => return Ok(flow),
         }
-        self.publish(out);
+        // Most blocks only add to the demodulator's batch, and are not worth waking the station for.
+        if self.demodulator.settled_until() != settled || flow != Flow::Data {
+            self.publish(out);
+        }
         if flow == Flow::Data {
             if began >= self.next_spectrum {
                 self.next_spectrum = began + SPECTRUM_PERIOD;
