@@ -36,14 +36,17 @@ pub enum FrameError {
 
 impl Frame {
     /// A frame from its 7 or 14 bytes. The parity is not checked.
+    #[inline]
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FrameError> {
-        if ![SHORT_BYTES, LONG_BYTES].contains(&bytes.len()) {
-            return Err(FrameError::Length(2 * bytes.len()));
-        }
+        // Copies of a known length need no call.
         let mut frame = Self {
             bytes: [0; LONG_BYTES],
         };
-        frame.bytes[..bytes.len()].copy_from_slice(bytes);
+        match bytes.len() {
+            SHORT_BYTES => frame.bytes[..SHORT_BYTES].copy_from_slice(bytes),
+            LONG_BYTES => frame.bytes.copy_from_slice(bytes),
+            length => return Err(FrameError::Length(2 * length)),
+        }
         if frame.bytes().len() != bytes.len() {
             return Err(FrameError::LengthForFormat {
                 df: frame.df(),

@@ -104,11 +104,12 @@ pub(crate) fn parse_unescaped(bytes: &[u8]) -> Option<Record> {
 }
 
 /// What follows a record's type, whose length tells that type.
+#[inline(always)]
 fn parse_body(body: &[u8]) -> Option<Record> {
-    let big_endian = |bytes: &[u8]| bytes.iter().fold(0, |n, &byte| n << 8 | u64::from(byte));
-    let (clock, level) = (big_endian(&body[..CLOCK_BYTES]), body[CLOCK_BYTES]);
+    let word = u64::from_be_bytes(*body.first_chunk()?);
+    let (clock, level) = (word >> (8 * (WORD_BYTES - CLOCK_BYTES)), body[CLOCK_BYTES]);
     Some(match body[HEAD_BYTES..] {
-        [_] => Record::Receiver(big_endian(body)),
+        [_] => Record::Receiver(word),
         [high, low] => {
             let code = u16::from_be_bytes([high, low]);
             Record::ModeAc { code, clock, level }
@@ -168,8 +169,7 @@ impl Parser {
                         && let Some((record, rest)) = bytes.split_at_checked(length)
                         && !record.contains(&ESCAPE)
                     {
-                        self.record[..length].copy_from_slice(record);
-                        self.complete(length, &mut found);
+                        self.complete(parse_body(record), &mut found);
                         bytes = rest;
                     }
                 }
@@ -197,7 +197,7 @@ impl Parser {
                 self.record[self.filled] = byte;
                 self.filled += 1;
                 if self.filled == length {
-                    self.complete(length, found);
+                    self.complete(parse_body(&self.record[..length]), found);
                 }
             }
             State::Date => {
@@ -227,9 +227,10 @@ impl Parser {
         }
     }
 
-    fn complete(&mut self, length: usize, found: &mut impl FnMut(Record)) {
+    #[inline(always)]
+    fn complete(&mut self, record: Option<Record>, found: &mut impl FnMut(Record)) {
         self.state = State::BetweenRecords;
-        match parse_body(&self.record[..length]) {
+        match record {
             Some(Record::ModeAc {
                 code: 0, clock: 0, ..
             }) => {}

@@ -12,8 +12,8 @@ use crate::input::{Flow, FrameSource, InputError, Protocol};
 use crate::time::Timestamp;
 use crate::wire::Packet;
 
-/// Some 700 frames, whose packets stay in the cache until they are used.
-const READ_BYTES: usize = 16 << 10;
+/// Some 3,000 frames. Waking the station's thread for fewer costs a share of their time.
+const READ_BYTES: usize = 64 << 10;
 
 pub(super) struct Log {
     name: String,

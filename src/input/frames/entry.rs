@@ -66,6 +66,7 @@ pub(super) fn mode_ac(code: u16, clock: Option<u64>, level: u8) -> Packet {
 }
 
 /// The packet in a Beast record, if it holds one.
+#[inline(always)]
 pub(in crate::input) fn from_record(record: beast::Record) -> Option<Packet> {
     match record {
         beast::Record::ModeS {

@@ -168,6 +168,7 @@ impl Dater {
         }
     }
 
+    #[inline(always)]
     fn enter(&mut self, packet: Packet, time: LoggedTime, packets: &mut Vec<Packet>) {
         let time = match &packet {
             Packet::Uat(uat) if !uat.time_estimated && time == LoggedTime::Absent => {

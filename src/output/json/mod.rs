@@ -5,8 +5,9 @@
 //! | `frame`, `links` | the `json` output: Mode S frames, and UAT and Mode A/C |
 //! | `tracks` | the `tracks` output |
 //! | `shared`, `registers` | the keys that both have, and those of Comm-B registers |
-//! | `object` | writes a flat object into a buffer |
+//! | `object`, `digits` | write a flat object, and its numbers, into a buffer |
 
+mod digits;
 mod frame;
 mod links;
 mod object;

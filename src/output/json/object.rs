@@ -1,5 +1,6 @@
 //! A flat JSON object, written straight into a buffer: serde would take most of a frame's time.
 
+use super::digits::{self, write_decimal};
 use crate::time::Timestamp;
 
 /// One line under construction. A key whose value is None is left out.
@@ -8,31 +9,39 @@ use crate::time::Timestamp;
 /// Inlining makes each key a copy of known length, which needs no call.
 pub(super) struct Object<'a> {
     out: &'a mut Vec<u8>,
-    opening: u8,
 }
+
+/// The longest key, with the comma, the quotes and the colon around it.
+const MAX_KEY_BYTES: usize = 40;
 
 /// Decimal places, which keep each value to well within its step on the air and in ASTERIX.
 pub(super) const COORDINATE: u32 = 7;
 pub(super) const FINE: u32 = 3;
 pub(super) const COARSE: u32 = 1;
 
-const UPPER_HEX: &[u8; 16] = b"0123456789ABCDEF";
 const LOWER_HEX: &[u8; 16] = b"0123456789abcdef";
 
 impl Object<'_> {
     /// Appends the line that `fill` makes.
     #[inline(always)]
     pub(super) fn line(out: &mut Vec<u8>, fill: impl FnOnce(&mut Object<'_>)) {
-        fill(&mut Object { out, opening: b'{' });
+        let start = out.len();
+        fill(&mut Object { out });
+        // Every key comes with a comma, and the first one's makes way.
+        match out.get_mut(start) {
+            Some(comma) => *comma = b'{',
+            None => out.push(b'{'),
+        }
         out.extend_from_slice(b"}\n");
     }
 
     #[inline(always)]
     fn key(&mut self, key: &'static str) {
-        self.out.extend_from_slice(&[self.opening, b'"']);
-        self.out.extend_from_slice(key.as_bytes());
-        self.out.extend_from_slice(b"\":");
-        self.opening = b',';
+        let mut text = [b'"'; MAX_KEY_BYTES];
+        let colon = key.len() + 3;
+        (text[0], text[colon]) = (b',', b':');
+        text[2..colon - 1].copy_from_slice(key.as_bytes());
+        self.out.extend_from_slice(&text[..=colon]);
     }
 
     #[inline(always)]
@@ -72,12 +81,9 @@ impl Object<'_> {
     }
 
     /// In upper case.
+    #[inline(always)]
     pub(super) fn hex(&mut self, key: &'static str, bytes: &[u8]) {
-        self.quoted(key, |out| {
-            for &byte in bytes {
-                out.extend_from_slice(&hex_digits(byte));
-            }
-        });
+        self.quoted(key, |out| digits::write_hex(out, bytes));
     }
 
     /// Six lower-case hex digits.
@@ -97,11 +103,10 @@ impl Object<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn integer(&mut self, key: &'static str, value: Option<impl itoa::Integer>) {
+    pub(super) fn integer(&mut self, key: &'static str, value: Option<impl TryInto<i64>>) {
         if let Some(value) = value {
             self.key(key);
-            self.out
-                .extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+            write_decimal(self.out, value.try_into().unwrap_or(i64::MAX), 0);
         }
     }
 
@@ -124,26 +129,6 @@ impl Object<'_> {
             6,
         );
     }
-}
-
-/// Writes `units` of ten to the minus `places`.
-fn write_decimal(out: &mut Vec<u8>, units: i64, places: u32) {
-    if units < 0 {
-        out.push(b'-');
-    }
-    let mut buffer = itoa::Buffer::new();
-    let digits = buffer.format(units.unsigned_abs()).as_bytes();
-    let (whole, fraction) = digits.split_at(digits.len().saturating_sub(places as usize));
-    out.extend_from_slice(if whole.is_empty() { b"0" } else { whole });
-    if let Some(last) = fraction.iter().rposition(|&digit| digit != b'0') {
-        out.push(b'.');
-        out.resize(out.len() + places as usize - fraction.len(), b'0');
-        out.extend_from_slice(&fraction[..=last]);
-    }
-}
-
-pub(super) fn hex_digits(byte: u8) -> [u8; 2] {
-    [byte >> 4, byte & 0xF].map(|digit| UPPER_HEX[usize::from(digit)])
 }
 
 #[cfg(test)]

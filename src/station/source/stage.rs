@@ -47,7 +47,7 @@ pub(in crate::station) type Messages = Vec<(log::Level, String)>;
 
 /// A source with all that turns it into items.
 pub(in crate::station) trait Stage: Send {
-    /// Reads once, and waits for about a tenth of a second at most.
+    /// Reads once into an empty batch, and waits for about a tenth of a second at most.
     fn step(&mut self, out: &mut Batch) -> anyhow::Result<Flow>;
 
     /// Gives what is still held back.

@@ -54,6 +54,7 @@ impl Clocks {
     }
 
     /// The time of a reading that carries on from a known clock at about `now`.
+    #[inline(always)]
     pub(super) fn follow(&mut self, reading: ClockReading, now: i64) -> Option<i64> {
         let is_near = |&(_, time): &(usize, i64)| time.abs_diff(now) <= NEAR_NS as u64;
         let (index, time) = self.predictions(reading).find(is_near)?;
@@ -109,7 +110,9 @@ impl Clocks {
     }
 
     fn advance(&mut self, index: usize, last: ClockReading, time: i64) {
-        self.0.copy_within(..index, 1);
+        if index > 0 {
+            self.0.copy_within(..index, 1);
+        }
         self.0[0] = Clock { last, time };
     }
 }

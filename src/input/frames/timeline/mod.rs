@@ -79,9 +79,20 @@ pub(super) struct Timeline {
 }
 
 impl Timeline {
+    #[inline(always)]
     pub(super) fn push(&mut self, entry: Entry, packets: &mut Vec<Packet>) {
         let reading = entry.clock().filter(|&reading| clock::is_time(reading));
         let group = reading.map_or(0, |reading| self.kinds.note(reading));
+        if self.phase == Phase::Flowing
+            && self.queue.is_empty()
+            && let Some(settled) = self.time_of(&entry, group, false)
+        {
+            return self.hand_on(entry.packet, settled, packets);
+        }
+        self.hold(entry, group, packets);
+    }
+
+    fn hold(&mut self, entry: Entry, group: usize, packets: &mut Vec<Packet>) {
         self.queue.push_back((entry, group));
         match self.phase {
             Phase::Surveying if self.queue.len() >= SURVEYED_PACKETS => self.end_survey(8),
@@ -193,41 +204,54 @@ impl Timeline {
     /// Hands on each packet whose time is settled. `is_final` says that no more can be waited for.
     fn release(&mut self, is_final: bool, packets: &mut Vec<Packet>) {
         while self.phase == Phase::Flowing
-            && let Some((time, basis)) = self.time_of_first(is_final)
-            && let Some((Entry { mut packet, .. }, _)) = self.queue.pop_front()
+            && let Some((entry, group)) = self.queue.pop_front()
         {
-            self.now = Some(time);
-            *packet.time_mut() = Timestamp::from_unix_nanos(time);
-            match &mut packet {
-                Packet::ModeS(reception) => {
-                    reception.time_estimated = basis != Basis::Logged;
-                    reception.time_doubtful = basis == Basis::Doubtful;
-                }
-                Packet::Uat(reception) => reception.time_estimated = basis != Basis::Logged,
-                Packet::ModeAc(_) => {}
-            }
-            packets.push(packet);
+            let Some(settled) = self.time_of(&entry, group, is_final) else {
+                return self.queue.push_front((entry, group));
+            };
+            self.hand_on(entry.packet, settled, packets);
         }
     }
 
-    /// `None` if the queue is empty, or must grow first.
-    fn time_of_first(&mut self, is_final: bool) -> Option<(i64, Basis)> {
-        let first = self.queue.front()?;
-        let logged = first.0.time;
+    #[inline(always)]
+    fn hand_on(&mut self, packet: Packet, (time, basis): (i64, Basis), packets: &mut Vec<Packet>) {
+        self.now = Some(time);
+        // A packet that is changed and then copied stalls the CPU, so it is changed in its place.
+        packets.push(packet);
+        let Some(packet) = packets.last_mut() else {
+            return;
+        };
+        *packet.time_mut() = Timestamp::from_unix_nanos(time);
+        match packet {
+            Packet::ModeS(reception) => {
+                reception.time_estimated = basis != Basis::Logged;
+                reception.time_doubtful = basis == Basis::Doubtful;
+            }
+            Packet::Uat(reception) => reception.time_estimated = basis != Basis::Logged,
+            Packet::ModeAc(_) => {}
+        }
+    }
+
+    /// The time of the entry that comes before all in the queue. `None` if the queue must grow first.
+    #[inline(always)]
+    fn time_of(&mut self, entry: &Entry, group: usize, is_final: bool) -> Option<(i64, Basis)> {
+        let logged = entry.time;
         if let LoggedTime::At(time) = logged {
             return self.checked(time, is_final);
         }
         // A first reading of zero may turn out to be how the receiver says that it has no clock.
-        let is_zero = first.0.clock() == Some(0);
+        let is_zero = entry.clock() == Some(0);
         if let Some(reading) = self
-            .reading(first)
+            .reading(entry, group)
             .filter(|_| !is_zero || self.now.is_none())
         {
             self.is_timed |= !is_zero;
-            return Some((self.by_clock(reading, is_final)?, Basis::Logged));
+            let time = self.by_clock(reading, entry.nanos(), is_final)?;
+            return Some((time, Basis::Logged));
         }
-        let packet = &first.0.packet;
-        let time = match (logged, self.now.or_else(|| self.times().next())) {
+        let packet = &entry.packet;
+        let first_logged = || entry.nanos().or_else(|| self.times().next());
+        let time = match (logged, self.now.or_else(first_logged)) {
             (LoggedTime::Coarse(start), now) => start.max(self.estimator.next(now, packet)),
             (_, Some(now)) if self.is_timed || self.now.is_none() => now,
             (_, now) => self.estimator.next(now, packet),
@@ -251,8 +275,8 @@ impl Timeline {
     fn checked(&mut self, time: i64, is_final: bool) -> Option<(i64, Basis)> {
         self.is_timed = true;
         if self.now.is_none_or(|now| time.abs_diff(now) > OUTLIER_NS) {
-            let voters: Vec<_> = self.times().skip(1).take(VOTERS).collect();
-            if voters.len() < VOTERS && self.queue.len() <= CLOCK_LOOK_AHEAD && !is_final {
+            let voters: Vec<_> = self.times().take(VOTERS).collect();
+            if voters.len() < VOTERS && self.queue.len() < CLOCK_LOOK_AHEAD && !is_final {
                 return None;
             }
             // The first row has nothing before it, so it is wrong only if it is too late.
@@ -277,31 +301,41 @@ impl Timeline {
         Some((time, Basis::Logged))
     }
 
-    fn by_clock(&mut self, reading: ClockReading, is_final: bool) -> Option<i64> {
+    #[inline(always)]
+    fn by_clock(
+        &mut self,
+        reading: ClockReading,
+        logged: Option<i64>,
+        is_final: bool,
+    ) -> Option<i64> {
         let Some(now) = self.now else {
             let is_new = !reading.is_gps && reading.nanos < STARTED_WITH_LOG_NS;
             let own_start = if is_new { reading.nanos.max(0) } else { 0 };
-            let time = self.times().next().unwrap_or(own_start);
+            let time = logged.or_else(|| self.times().next()).unwrap_or(own_start);
             self.clocks.add(reading, time);
             return Some(time);
         };
-        if let Some(time) = self.clocks.follow(reading, now) {
-            return Some(time);
-        }
-        if self.queue.len() <= CLOCK_LOOK_AHEAD && !is_final {
+        (self.clocks.follow(reading, now)).or_else(|| self.after_jump(reading, now, is_final))
+    }
+
+    #[cold]
+    fn after_jump(&mut self, reading: ClockReading, now: i64, is_final: bool) -> Option<i64> {
+        if self.queue.len() < CLOCK_LOOK_AHEAD && !is_final {
             return None;
         }
         let mut clocks = std::mem::take(&mut self.clocks);
-        let ahead = self.queue.iter().skip(1).take(CLOCK_LOOK_AHEAD);
+        let ahead = self.queue.iter().take(CLOCK_LOOK_AHEAD);
         let ahead = ahead.filter(|(entry, _)| entry.clock() != Some(0));
-        let time = clocks.settle(reading, now, ahead.filter_map(|next| self.reading(next)));
+        let ahead = ahead.filter_map(|(entry, group)| self.reading(entry, *group));
+        let time = clocks.settle(reading, now, ahead);
         self.clocks = clocks;
         Some(time)
     }
 
-    fn reading(&self, (entry, group): &(Entry, usize)) -> Option<ClockReading> {
+    #[inline(always)]
+    fn reading(&self, entry: &Entry, group: usize) -> Option<ClockReading> {
         let value = entry.clock().filter(|&value| !clock::is_mark(value))?;
-        let is_gps = value != 0 && self.kinds.is_gps(*group);
+        let is_gps = value != 0 && self.kinds.is_gps(group);
         let nanos = match (&entry.packet, is_gps) {
             (Packet::ModeS(reception), true) => clock::gps_start_nanos(value, &reception.frame)?,
             (Packet::ModeS(_), false) => clock::counter_nanos(value) - BIT_56_END_NS,
