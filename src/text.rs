@@ -66,6 +66,25 @@ pub(crate) fn without_folders(name: &str) -> &str {
     file.filter(|_| is_path).unwrap_or(name)
 }
 
+/// The two digits of a byte, in upper case.
+pub(crate) fn hex_digits(byte: u8) -> [u8; 2] {
+    static PAIRS: [[u8; 2]; 256] = {
+        let (digits, mut pairs, mut byte) = (b"0123456789ABCDEF", [[0; 2]; 256], 0);
+        while byte < pairs.len() {
+            pairs[byte] = [digits[byte >> 4], digits[byte & 15]];
+            byte += 1;
+        }
+        pairs
+    };
+    PAIRS[usize::from(byte)]
+}
+
+/// Appends the digits of `bytes`, in upper case.
+#[inline]
+pub(crate) fn write_hex(bytes: &[u8], out: &mut Vec<u8>) {
+    out.extend(bytes.iter().flat_map(|&byte| hex_digits(byte)));
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

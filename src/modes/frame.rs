@@ -12,6 +12,8 @@ const LONG_BYTES: usize = 14;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Frame {
     bytes: [u8; LONG_BYTES],
+    /// Several stages ask for it, so it is worked out once.
+    remainder: [u8; 3],
 }
 
 /// Why some bytes or text are not a frame.
@@ -39,14 +41,13 @@ impl Frame {
     #[inline]
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FrameError> {
         // Copies of a known length need no call.
-        let mut frame = Self {
-            bytes: [0; LONG_BYTES],
-        };
+        let mut word = [0; 16];
         match bytes.len() {
-            SHORT_BYTES => frame.bytes[..SHORT_BYTES].copy_from_slice(bytes),
-            LONG_BYTES => frame.bytes.copy_from_slice(bytes),
+            SHORT_BYTES => word[..SHORT_BYTES].copy_from_slice(bytes),
+            LONG_BYTES => word[..LONG_BYTES].copy_from_slice(bytes),
             length => return Err(FrameError::Length(2 * length)),
         }
+        let frame = Self::from_word(u128::from_be_bytes(word));
         if frame.bytes().len() != bytes.len() {
             return Err(FrameError::LengthForFormat {
                 df: frame.df(),
@@ -57,17 +58,14 @@ impl Frame {
     }
 
     /// A frame whose bit 1 is the top bit of `word`. Bits beyond its length are dropped.
+    #[inline]
     pub(crate) fn from_word(word: u128) -> Self {
-        let mut frame = Self {
-            bytes: [0; LONG_BYTES],
-        };
-        let length = if word >> 127 == 1 {
-            LONG_BYTES
-        } else {
-            SHORT_BYTES
-        };
-        frame.bytes[..length].copy_from_slice(&word.to_be_bytes()[..length]);
-        frame
+        let is_long = word >> 127 == 1;
+        let spare_bits = 128 - 8 * if is_long { LONG_BYTES } else { SHORT_BYTES };
+        let bits = word >> spare_bits;
+        let [bytes @ .., _, _] = (bits << spare_bits).to_be_bytes();
+        let [_, remainder @ ..] = (crc::parity(bits >> 24) ^ bits as u32).to_be_bytes();
+        Self { bytes, remainder }
     }
 
     /// The bits, with bit 1 at the top.
@@ -98,8 +96,8 @@ impl Frame {
 
     /// The CRC remainder: 0 for an intact squitter, else the overlaid address or interrogator code.
     pub fn remainder(&self) -> u32 {
-        let bits = self.word() >> (128 - 8 * self.bytes().len());
-        crc::parity(bits >> 24) ^ (bits as u32 & 0xFF_FFFF)
+        let [high, middle, low] = self.remainder;
+        u32::from_be_bytes([0, high, middle, low])
     }
 }
 

@@ -48,13 +48,14 @@ impl Aircraft {
     }
 
     /// Whether the message has a callsign, squawk or emergency that the aircraft does not hold.
+    #[inline(always)]
     pub(super) fn would_change_identity(&self, message: &Message) -> bool {
-        fn is_new<T: PartialEq>(sent: Option<T>, held: Option<T>) -> bool {
-            sent.is_some() && sent != held
+        fn is_new<T: PartialEq>(sent: Option<T>, held: impl FnOnce() -> Option<T>) -> bool {
+            sent.is_some() && sent != held()
         }
-        is_new(message.callsign(), self.callsign.value())
-            || is_new(message.squawk(), self.squawk.value())
-            || is_new(message.emergency(), self.active_emergency())
+        is_new(message.callsign(), || self.callsign.value())
+            || is_new(message.squawk(), || self.squawk.value())
+            || is_new(message.emergency(), || self.active_emergency())
     }
 
     /// Whether its positions say that it squawks an emergency.

@@ -2,6 +2,8 @@
 //!
 //! Logs hold it in many variants and beside other text, so `input::frames` reads it with those.
 
+use crate::text::write_hex;
+
 /// What dump1090 sends on a link that has been silent.
 pub(crate) const HEARTBEAT: &[u8] = b"*0000;\n";
 
@@ -16,11 +18,6 @@ pub(crate) fn write(clock: Option<u64>, payload: &[u8], out: &mut Vec<u8>) {
     }
     write_hex(payload, out);
     out.extend(b";\n");
-}
-
-fn write_hex(bytes: &[u8], out: &mut Vec<u8>) {
-    let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
-    out.extend((bytes.iter()).flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]));
 }
 
 #[cfg(test)]

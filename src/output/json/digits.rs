@@ -4,7 +4,6 @@
 //! digits and no copies of varying length.
 
 const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
-const ONES: u64 = u64::from_le_bytes([1; 8]);
 const EIGHT_DIGITS: u64 = 100_000_000;
 
 /// Writes `units` of ten to the minus `places`, without trailing zeros. `places` is at most 7.
@@ -20,21 +19,26 @@ pub(super) fn write_decimal(out: &mut Vec<u8>, units: i64, places: u32) {
     }
 }
 
+#[inline(always)]
 fn write_whole(out: &mut Vec<u8>, value: u64) {
-    if value < 10 {
-        return out.push(b'0' + value as u8);
+    match value {
+        0..10 => out.push(b'0' + value as u8),
+        10..EIGHT_DIGITS => write_up_to_eight(out, value),
+        EIGHT_DIGITS.. => write_more_than_eight(out, value),
     }
-    let digits = decimal_digits(value % EIGHT_DIGITS);
-    let mut leading_zeros = digits.trailing_zeros() / 8;
-    if value >= EIGHT_DIGITS {
-        write_whole(out, value / EIGHT_DIGITS);
-        leading_zeros = 0;
-    }
-    write_bytes(
-        out,
-        (digits | ZEROS) >> (8 * leading_zeros),
-        8 - leading_zeros,
-    );
+}
+
+#[inline(never)]
+fn write_up_to_eight(out: &mut Vec<u8>, value: u64) {
+    let digits = decimal_digits(value);
+    let zeros = digits.trailing_zeros() / 8;
+    write_bytes(out, (digits | ZEROS) >> (8 * zeros), 8 - zeros);
+}
+
+#[inline(never)]
+fn write_more_than_eight(out: &mut Vec<u8>, value: u64) {
+    write_whole(out, value / EIGHT_DIGITS);
+    write_bytes(out, decimal_digits(value % EIGHT_DIGITS) | ZEROS, 8);
 }
 
 /// Writes the point and seven places, less their trailing zeros. For zero, that is nothing.
@@ -53,26 +57,6 @@ fn decimal_digits(value: u64) -> u64 {
     let twos = hundreds | (fours - 100 * hundreds) << 16;
     let tens = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
     tens | (twos - 10 * tens) << 8
-}
-
-/// In upper case.
-pub(super) fn write_hex(out: &mut Vec<u8>, bytes: &[u8]) {
-    let (fours, rest) = bytes.as_chunks();
-    for &four in fours {
-        write_bytes(out, hex_digits(u32::from_le_bytes(four)), 8);
-    }
-    let last = (rest.iter().rev()).fold(0, |word, &byte| word << 8 | u32::from(byte));
-    write_bytes(out, hex_digits(last), 2 * rest.len() as u32);
-}
-
-/// The digits of four bytes, the lowest byte's first.
-#[inline(always)]
-pub(super) fn hex_digits(four: u32) -> u64 {
-    let twos = (u64::from(four) | u64::from(four) << 16) & 0x0000_FFFF_0000_FFFF;
-    let bytes = (twos | twos << 8) & 0x00FF_00FF_00FF_00FF;
-    let digits = (bytes >> 4 | bytes << 8) & (0x0F * ONES);
-    let is_letter = ((digits + 6 * ONES) >> 4) & ONES;
-    digits + ZEROS + is_letter * u64::from(b'A' - b'9' - 1)
 }
 
 /// Writes the lowest `count` bytes of `word`.
@@ -105,17 +89,6 @@ mod tests {
                 let expected = text.trim_end_matches('0').trim_end_matches('.');
                 assert_eq!(str::from_utf8(&out), Ok(expected));
             }
-        }
-    }
-
-    #[test]
-    fn hex_agrees_with_the_standard_library() {
-        let all: Vec<u8> = (0..=255).collect();
-        for bytes in (1..=14).flat_map(|length| all.windows(length)) {
-            let mut out = Vec::new();
-            write_hex(&mut out, bytes);
-            let expected: String = bytes.iter().map(|byte| format!("{byte:02X}")).collect();
-            assert_eq!(out, expected.as_bytes());
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A flat JSON object, written straight into a buffer: serde would take most of a frame's time.
 
-use super::digits::{self, write_decimal};
+use super::digits::write_decimal;
+use crate::text::{hex_digits, write_hex};
 use crate::time::Timestamp;
 
 /// One line under construction. A key whose value is None is left out.
@@ -11,15 +12,13 @@ pub(super) struct Object<'a> {
     out: &'a mut Vec<u8>,
 }
 
-/// The longest key, with the comma, the quotes and the colon around it.
-const MAX_KEY_BYTES: usize = 40;
+/// The longest key, with its comma, quotes and colon, and `false` after it.
+const MAX_KEY_BYTES: usize = 48;
 
 /// Decimal places, which keep each value to well within its step on the air and in ASTERIX.
 pub(super) const COORDINATE: u32 = 7;
 pub(super) const FINE: u32 = 3;
 pub(super) const COARSE: u32 = 1;
-
-const LOWER_HEX: &[u8; 16] = b"0123456789abcdef";
 
 impl Object<'_> {
     /// Appends the line that `fill` makes.
@@ -35,19 +34,26 @@ impl Object<'_> {
         out.extend_from_slice(b"}\n");
     }
 
+    /// Writes a key and the `start` of its value, in one copy.
     #[inline(always)]
-    fn key(&mut self, key: &'static str) {
+    fn key_and(&mut self, key: &'static str, start: &[u8]) {
         let mut text = [b'"'; MAX_KEY_BYTES];
         let colon = key.len() + 3;
+        let end = colon + 1 + start.len();
         (text[0], text[colon]) = (b',', b':');
         text[2..colon - 1].copy_from_slice(key.as_bytes());
-        self.out.extend_from_slice(&text[..=colon]);
+        text[colon + 1..end].copy_from_slice(start);
+        self.out.extend_from_slice(&text[..end]);
+    }
+
+    #[inline(always)]
+    fn key(&mut self, key: &'static str) {
+        self.key_and(key, b"");
     }
 
     #[inline(always)]
     fn quoted(&mut self, key: &'static str, write: impl FnOnce(&mut Vec<u8>)) {
-        self.key(key);
-        self.out.push(b'"');
+        self.key_and(key, b"\"");
         write(self.out);
         self.out.push(b'"');
     }
@@ -83,22 +89,24 @@ impl Object<'_> {
     /// In upper case.
     #[inline(always)]
     pub(super) fn hex(&mut self, key: &'static str, bytes: &[u8]) {
-        self.quoted(key, |out| digits::write_hex(out, bytes));
+        self.quoted(key, |out| write_hex(bytes, out));
     }
 
     /// Six lower-case hex digits.
     #[inline(always)]
     pub(super) fn address(&mut self, key: &'static str, value: u32) {
-        let digits = [20, 16, 12, 8, 4, 0].map(|shift| LOWER_HEX[(value >> shift & 0xF) as usize]);
-        self.text(key, Some(digits));
+        let [_, bytes @ ..] = value.to_be_bytes();
+        // This bit makes a letter lower case, and every digit has it.
+        let pairs = bytes.map(|byte| hex_digits(byte).map(|digit| digit | 0x20));
+        self.text(key, Some(pairs.as_flattened()));
     }
 
     #[inline(always)]
     pub(super) fn flag(&mut self, key: &'static str, flag: impl Into<Option<bool>>) {
-        if let Some(flag) = flag.into() {
-            self.key(key);
-            self.out
-                .extend_from_slice(if flag { b"true" } else { b"false" });
+        match flag.into() {
+            Some(true) => self.key_and(key, b"true"),
+            Some(false) => self.key_and(key, b"false"),
+            None => {}
         }
     }
 

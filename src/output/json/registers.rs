@@ -1,13 +1,13 @@
 //! The keys of a Comm-B register.
 
-use super::digits::hex_digits;
 use super::object::{COARSE, Object};
 use crate::modes::commb::{Inference, Register};
+use crate::text::hex_digits;
 use crate::track::Wind;
 
 /// As in `5,0`.
 fn name(number: u8) -> [u8; 3] {
-    let [first, second, ..] = hex_digits(number.into()).to_le_bytes();
+    let [first, second] = hex_digits(number);
     [first, b',', second]
 }
 

@@ -10,14 +10,10 @@ use crate::track::{Aircraft, Place, Wind};
 impl Object<'_> {
     pub(super) fn sender(&mut self, address: Address, source: Source) {
         self.address("icao", address.value());
-        self.text(
-            "address_type",
-            Some(if address.is_icao() {
-                "icao"
-            } else {
-                "non_icao"
-            }),
-        );
+        match address.is_icao() {
+            true => self.text("address_type", Some("icao")),
+            false => self.text("address_type", Some("non_icao")),
+        }
         self.text("source", Some(source.name()));
     }
 

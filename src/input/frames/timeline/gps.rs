@@ -74,9 +74,9 @@ impl ClockKinds {
             .zip(second)
             .is_some_and(|(before, second)| second > before);
         // A counter's silence may pass over the skipped values too, but seldom over those alone.
-        let usual_step = (group.last - group.first) / group.evidence.readings.max(1);
+        let usual_step = || (group.last - group.first) / group.evidence.readings.max(1);
         let step = reading.saturating_sub(group.last);
-        let is_carry = is_carry && step <= SKIPPED_TICKS + LONGEST_USUAL_STEPS * usual_step;
+        let is_carry = is_carry && step <= SKIPPED_TICKS + LONGEST_USUAL_STEPS * usual_step();
         for evidence in [&mut group.evidence, &mut self.all] {
             evidence.readings += 1;
             evidence.carries += u64::from(is_carry);
@@ -118,8 +118,8 @@ impl ClockKinds {
             .get(group)
             .is_some_and(|&Group { evidence, .. }| {
                 let stands_still = evidence.readings >= SURE_READINGS && evidence.carries == 0;
-                evidence.is_gps(needed)
-                    || self.all.is_gps(needed) && !evidence.is_counter() && !stands_still
+                !evidence.is_counter()
+                    && (evidence.is_gps(needed) || self.all.is_gps(needed) && !stands_still)
             })
     }
 
