@@ -191,7 +191,7 @@ def gain_of_two_threads(adsbrx: str, capture: Path, repeats: int) -> float:
     def seconds(threads: int) -> float:
         flags = f"--quiet -o avr --effort max --threads {threads}".split()
         start = time.perf_counter()
-        subprocess.run([adsbrx, capture, *flags], stdout=subprocess.DEVNULL, check=True)
+        subprocess.run([adsbrx, capture, *flags], capture_output=True, check=True)
         return time.perf_counter() - start
 
     return statistics.median(seconds(1) / seconds(2) for _ in range(repeats))
